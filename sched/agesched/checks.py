@@ -1,0 +1,52 @@
+"""Checks of single arguments, with messages that name the argument and the cause."""
+
+import math
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+
+def number(name: str, value: Any, low: float = 0, high: float = math.inf) -> float:
+    """Return `value` as a finite float from `low` to `high`, or raise ``ValueError``."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < math.inf:
+        raise ValueError(f"{name} must be a finite number, not {value!r}")
+    if not low <= float(value) <= high:
+        limits = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise ValueError(f"{name} must be {limits}, not {value}")
+    return float(value) + 0.0  # turns -0.0 into 0.0
+
+
+def positive(name: str, value: Any) -> float:
+    """Return `value` as a finite float above 0, or raise ``ValueError``."""
+    if number(name, value, -math.inf) <= 0:
+        raise ValueError(f"{name} must be above 0, not {value}")
+    return float(value)
+
+
+def whole(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
+    """Return `value` as an int from `low` to `high`, or raise ``ValueError``."""
+    if not number(name, value, low, high).is_integer():
+        raise ValueError(f"{name} must be a whole number, not {value}")
+    return int(value)
+
+
+def whole_range(name: str, value: Any, low: int = 0) -> tuple[int, int]:
+    """Return `value` as a pair (least, greatest) of ints, or raise ``ValueError``."""
+    ends = [whole(name, end, low, 1e12) for end in value] if isinstance(value, Iterable) else []
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise ValueError(f"{name} must be two whole numbers, the smaller first, not {value!r}")
+    return ends[0], ends[1]
+
+
+def one_of(kind: str, name: Any, known: Iterable[str]) -> str:
+    """Return `name` if it is known; else raise a ``ValueError`` that offers the nearest one."""
+    names = sorted(known)
+    if name in names:
+        return name
+    if not names:
+        raise ValueError(f"unknown {kind} {name!r}: there are none")
+    nearest = get_close_matches(str(name).lower(), names, n=1, cutoff=0)[0]
+    raise ValueError(
+        f"unknown {kind} {name!r}: did you mean {nearest!r}? (choose from {', '.join(names)})"
+    )

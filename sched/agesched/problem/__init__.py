@@ -1,0 +1,6 @@
+"""The problem: its data, its formulas, and the cost of a schedule."""
+
+from agesched.problem.instance import PAPER_ALPHA, Instance, JobError
+from agesched.problem.schedule import Schedule, evaluate
+
+__all__ = ["PAPER_ALPHA", "Instance", "JobError", "Schedule", "evaluate"]

@@ -1,0 +1,214 @@
+"""The validated, immutable data of one problem."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from agesched import checks
+from agesched.problem.model import ALPHA_RANGE
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PAPER_ALPHA = 0.05
+LARGEST_VALUE = 1e30  # keeps every clock and cost finite, even at α = 2
+
+
+class JobError(ValueError):
+    """One field of one job is wrong. The parts let a file reader point at the cell."""
+
+    def __init__(self, job: int, name: str, field: str, cause: str) -> None:
+        super().__init__(job, name, field, cause)
+        self.job, self.name, self.field, self.cause = job, name, field, cause
+
+    def __str__(self) -> str:
+        named = "" if self.name == str(self.job) else f" ({self.name!r})"
+        return f"job {self.job}{named}: {self.field} {self.cause}"
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Instance:
+    """The jobs of agents A and B, and the machine's aging index.
+
+    Parameters
+    ----------
+    processing
+        Each job's normal time: what it takes on a fresh machine.
+    due
+        Each job's due date. For a job of B it is a hard deadline.
+    weight
+        The cost of one unit of tardiness; 1 by default. B's weights are never used, and may be
+        ``None``.
+    agent
+        ``"A"`` or ``"B"`` for each job; all A by default.
+    alpha
+        The aging index, from −1 to 2. Below 0 the machine learns.
+    names
+        A distinct name for each job; by default its index.
+    """
+
+    processing: np.ndarray
+    due: np.ndarray
+    weight: np.ndarray
+    agent: np.ndarray
+    alpha: float
+    names: tuple[str, ...]
+
+    def __init__(
+        self,
+        processing: Iterable[float],
+        due: Iterable[float],
+        weight: Iterable[float | None] | None = None,
+        agent: Iterable[str] | None = None,
+        alpha: float = PAPER_ALPHA,
+        names: Iterable[str] | None = None,
+    ) -> None:
+        times = _column("processing", processing)
+        n = len(times)
+        if n == 0:
+            raise ValueError("processing is empty: an instance needs at least one job")
+        labels = _names(_column("names", range(n) if names is None else names, n))
+        agents = _agents(_column("agent", "A" * n if agent is None else agent, n), labels)
+        weights = _column("weight", [1] * n if weight is None else weight, n)
+        weights = [0 if a == "B" and _missing(w) else w for w, a in zip(weights, agents, strict=True)]
+        vars(self).update(
+            processing=_numbers("processing", times, labels),
+            due=_numbers("due", _column("due", due, n), labels),
+            weight=_numbers("weight", weights, labels),
+            agent=agents,
+            alpha=checks.number("alpha", alpha, *ALPHA_RANGE),
+            names=labels,
+        )
+
+    @property
+    def n(self) -> int:
+        """The number of jobs."""
+        return len(self.names)
+
+    @property
+    def is_b(self) -> np.ndarray:
+        """True for each job of agent B."""
+        return self.agent == "B"
+
+    def replace(self, **changes: Any) -> Instance:
+        """A copy with some arguments changed, as in ``instance.replace(alpha=0)``."""
+        return Instance(**(vars(self) | changes))
+
+    def digest(self) -> str:
+        """A hash of everything that a solver can see."""
+        numbers = np.concatenate([self.processing, self.due, self.weight, self.is_b, [self.alpha]])
+        return hashlib.sha256(numbers.tobytes() + repr(self.names).encode()).hexdigest()
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a job, with the columns job, agent, processing, weight and due."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self.columns())
+        frame.attrs["alpha"] = self.alpha
+        return frame
+
+    def columns(self) -> dict[str, list[Any]]:
+        """The columns of `to_frame`, as plain lists."""
+        return {
+            "job": list(self.names),
+            "agent": self.agent.tolist(),
+            "processing": _plain(self.processing),
+            "weight": _plain(self.weight),
+            "due": _plain(self.due),
+        }
+
+    @staticmethod
+    def from_frame(frame: pd.DataFrame, alpha: float | None = None) -> Instance:
+        """Build an instance from a table, under the rules for job files.
+
+        Without `alpha`, a frame made by `to_frame` keeps its own; any other gets 0.05.
+        """
+        from agesched.files import read_frame  # files builds on this module
+
+        return read_frame(frame, frame.attrs.get("alpha", PAPER_ALPHA) if alpha is None else alpha)
+
+    def __len__(self) -> int:
+        return self.n
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and self.digest() == other.digest()
+
+    def __hash__(self) -> int:
+        return hash(self.digest())
+
+    def __reduce__(self) -> tuple[type[Instance], tuple[Any, ...]]:
+        return Instance, tuple(vars(self).values())  # the copy's arrays are read-only too
+
+    def __repr__(self) -> str:
+        of_b = int(self.is_b.sum())
+        return f"<Instance: {self.n - of_b} of A's jobs, {of_b} of B's, alpha={self.alpha:g}>"
+
+
+def _column(field: str, values: Any, n: int | None = None) -> list[Any]:
+    is_text = isinstance(values, str) and field != "agent"
+    if is_text or isinstance(values, Mapping | Set) or not isinstance(values, Iterable):
+        raise ValueError(f"{field} must be a list with one value for each job, not {values!r}")
+    column = values.tolist() if isinstance(values, np.ndarray) else list(values)
+    if n is not None and len(column) != n:
+        lacking = field if len(column) < n else "processing"
+        raise ValueError(
+            f"{field} has {len(column)} values but processing has {n}: "
+            f"job {min(n, len(column))} has no {lacking}"
+        )
+    return column
+
+
+def _missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float | np.floating) and math.isnan(value))
+
+
+def _names(values: list[Any]) -> tuple[str, ...]:
+    seen: dict[str, int] = {}
+    for job, value in enumerate(values):
+        name = str(value)
+        if _missing(value) or not name:
+            raise JobError(job, str(job), "name", "is missing")
+        if seen.setdefault(name, job) != job:
+            raise JobError(job, name, "name", "is repeated: each job needs its own")
+    return tuple(seen)
+
+
+def _agents(values: list[Any], names: tuple[str, ...]) -> np.ndarray:
+    for job, value in enumerate(values):
+        if not isinstance(value, str) or value not in ("A", "B"):
+            cause = "is missing" if _missing(value) else f"must be 'A' or 'B', not {value!r}"
+            raise JobError(job, names[job], "agent", cause)
+    return _read_only(np.array(values))
+
+
+def _numbers(field: str, values: list[Any], names: tuple[str, ...]) -> np.ndarray:
+    numbers = np.empty(len(values))
+    for job, value in enumerate(values):
+        try:
+            numbers[job] = checks.number(field, value, 0, LARGEST_VALUE)
+        except (ValueError, OverflowError) as error:
+            if _missing(value):
+                cause = "is missing"
+            elif isinstance(value, int | float) and value < 0:
+                cause = f"must not be negative, but is {value:g}"
+            else:
+                cause = str(error).removeprefix(f"{field} ")
+            raise JobError(job, names[job], field, cause) from None
+    return _read_only(numbers)
+
+
+def _read_only(array: np.ndarray) -> np.ndarray:
+    array.flags.writeable = False
+    return array
+
+
+def _plain(values: np.ndarray) -> list[float]:
+    """Whole numbers as ints, so that tables show 12 and not 12.0."""
+    is_whole = (values % 1 == 0).all() and values.max() < 2**53
+    return (values.astype(np.int64) if is_whole else values).tolist()

@@ -1,0 +1,50 @@
+"""The formulas of the model. Each runs as plain Python and inside compiled code.
+
+*Work* is the sum of the normal times of the jobs done so far, s in the formulas. The *clock* is
+real time. Work depends only on the set of earlier jobs; the clock depends on their order too.
+"""
+
+from typing import TypeVar
+
+import numpy as np
+from numba.extending import register_jitable
+
+Values = TypeVar("Values", float, np.ndarray)
+
+ALPHA_RANGE = (-1.0, 2.0)
+
+
+@register_jitable
+def aging_factor(work: Values, alpha: float) -> Values:
+    """(1 + s)^α: a job that starts after `work` takes its normal time times this."""
+    return (1.0 + work) ** alpha
+
+
+@register_jitable
+def latest_on_time(due: Values) -> Values:
+    """The latest completion that counts as on time: the due date, plus room for rounding."""
+    return due + 1e-9 + 1e-12 * abs(due)
+
+
+@register_jitable
+def tardiness(completion: float, due: float) -> float:
+    """T = max(0, C − d)."""
+    return max(0.0, completion - due)
+
+
+@register_jitable
+def cost_tolerance(cost: float) -> float:
+    """A schedule of this cost is *optimal* if none is cheaper by more than the value returned."""
+    return 1e-6 + 1e-9 * cost
+
+
+@register_jitable
+def longest_first_is_quickest(alpha: float) -> bool:
+    """Whether longest first has the least makespan; otherwise shortest first has.
+
+    Running p before q takes p·f(s) + q·f(s + p). That is no longer than the reverse exactly when
+    the chord of f over [s, s + p] is no steeper than the one over [s, s + q]. So the longer job
+    goes first where f is concave, and the shorter where f is convex. At α = 0 and α = 1, f is a
+    line and every order takes the same time.
+    """
+    return 0.0 <= alpha <= 1.0

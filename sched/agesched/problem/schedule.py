@@ -1,0 +1,103 @@
+"""What a sequence of jobs costs. Every solver's answer is judged here."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from agesched import checks
+from agesched.problem.instance import Instance
+from agesched.problem.model import aging_factor, latest_on_time, tardiness
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A sequence of an instance's jobs, with its times. Made by `evaluate`.
+
+    Attributes
+    ----------
+    sequence
+        Job indices, first to last.
+    completion
+        When each of them ends, in the order of `sequence`.
+    objective
+        The total weighted tardiness of A's jobs, whether or not B is on time.
+    late
+        The indices of B's jobs that miss their deadline.
+    """
+
+    instance: Instance = field(repr=False)
+    sequence: tuple[int, ...]
+    completion: tuple[float, ...] = field(repr=False)
+    objective: float
+    late: tuple[int, ...]
+
+    @property
+    def feasible(self) -> bool:
+        """Whether every job of B is on time."""
+        return not self.late
+
+    def columns(self) -> dict[str, list[Any]]:
+        """The columns of `to_frame`, as plain lists."""
+        given = self.instance.columns()
+        table = {name: [values[job] for job in self.sequence] for name, values in given.items()}
+        start, end = [0.0, *self.completion[:-1]], list(self.completion)
+        tardy = list(map(tardiness, end, table["due"]))
+        charged = np.where(self.instance.is_b, 0, self.instance.weight)[list(self.sequence)]
+        return table | {
+            "start": start,
+            "completion": end,
+            "tardiness": tardy,
+            "cost": (charged * tardy).tolist(),
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a job, first to last: its data, start, completion, tardiness and cost."""
+        import pandas as pd
+
+        positions = pd.RangeIndex(1, self.instance.n + 1, name="position")
+        return pd.DataFrame(self.columns(), index=positions)
+
+
+def evaluate(instance: Instance, sequence: Iterable[int]) -> Schedule:
+    """Run the jobs in the given order, without idle time.
+
+    `sequence` holds each 0-based job index once; anything else raises ``ValueError``.
+    """
+    order = _permutation(sequence, instance.n)
+    processing, due = instance.processing.tolist(), instance.due.tolist()
+    weight, is_b = instance.weight.tolist(), instance.is_b.tolist()
+    work = clock = 0.0
+    completion, costs, late = [], [], []
+    for job in order:
+        clock += processing[job] * aging_factor(work, instance.alpha)
+        work += processing[job]
+        completion.append(clock)
+        if not is_b[job]:
+            costs.append(weight[job] * tardiness(clock, due[job]))
+        elif clock > latest_on_time(due[job]):
+            late.append(job)
+    return Schedule(instance, order, tuple(completion), math.fsum(costs), tuple(late))
+
+
+def _permutation(sequence: Any, n: int) -> tuple[int, ...]:
+    if isinstance(sequence, str) or not isinstance(sequence, Iterable):
+        raise ValueError(f"sequence must be a list of job indices, not {sequence!r}")
+    order = sequence.tolist() if isinstance(sequence, np.ndarray) else list(sequence)
+    seen = [False] * n
+    for position, job in enumerate(order):
+        if type(job) is not int or not 0 <= job < n:
+            job = order[position] = checks.whole("a job index in sequence", job, 0, n - 1)
+        if seen[job]:
+            raise ValueError(f"sequence holds job {job} twice")
+        seen[job] = True
+    if len(order) < n:
+        raise ValueError(f"sequence lacks job {seen.index(False)}: it has {len(order)} of {n} jobs")
+    return tuple(order)
