@@ -1,0 +1,90 @@
+"""Random instances, drawn as in the paper's experiment."""
+
+import math
+
+import numpy as np
+
+from agesched import checks
+from agesched.problem import PAPER_ALPHA, Instance
+from agesched.solvers import is_feasible
+
+MAX_DRAWS = 1000
+MAX_JOBS_DRAWN = 300_000  # fewer draws for large instances, so that giving up stays quick
+
+
+def generate(
+    n: int,
+    tau: float,
+    due_range: float,
+    alpha: float = PAPER_ALPHA,
+    seed: int = 0,
+    *,
+    b_share: float = 0.5,
+    processing_range: tuple[int, int] = (1, 20),
+    weight_range: tuple[int, int] = (1, 20),
+) -> Instance:
+    """Draw an instance that has a feasible schedule.
+
+    Parameters
+    ----------
+    n
+        The number of jobs. A's come first.
+    tau, due_range
+        τ and R, from 0 to 1. Due dates are whole numbers, uniform on
+        [T(1 − τ − R/2), T(1 − τ + R/2)] cut at 0, where T is the sum of normal times.
+    alpha
+        The aging index.
+    seed
+        The same seed gives the same instance.
+    b_share
+        The share of jobs that belong to B, rounded down to whole jobs.
+    processing_range, weight_range
+        The least and greatest normal time and weight. Both are whole and uniform.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or the due dates are so tight that draw after draw is
+        infeasible.
+    """
+    return draw(n, tau, due_range, alpha, seed, b_share, processing_range, weight_range)[0]
+
+
+def draw(
+    n: int,
+    tau: float,
+    due_range: float,
+    alpha: float,
+    seed: int,
+    b_share: float,
+    processing_range: tuple[int, int],
+    weight_range: tuple[int, int],
+) -> tuple[Instance, int]:
+    """`generate`, and the number of draws thrown away before the one returned."""
+    n = checks.whole("n", n, 1, 1e6)
+    tau, due_range = checks.number("tau", tau, 0, 1), checks.number("due_range", due_range, 0, 1)
+    of_b = math.floor(n * checks.number("b_share", b_share, 0, 1) + 1e-9)
+    processing_range = checks.whole_range("processing_range", processing_range, 1)
+    weight_range = checks.whole_range("weight_range", weight_range)
+    rng = np.random.default_rng(checks.whole("seed", seed))
+
+    draws = max(3, min(MAX_DRAWS, MAX_JOBS_DRAWN // n))
+    for redraws in range(draws):
+        processing = rng.integers(*processing_range, size=n, endpoint=True)
+        weight = rng.integers(*weight_range, size=n, endpoint=True)
+        window = due_window(int(processing.sum()), tau, due_range)
+        due = rng.integers(*window, size=n, endpoint=True)
+        instance = Instance(processing, due, weight, "A" * (n - of_b) + "B" * of_b, alpha)
+        if is_feasible(instance):
+            return instance, redraws
+    raise ValueError(
+        f"the due dates are too tight: none of {draws} draws was feasible at n={n}, tau={tau:g}, "
+        f"due_range={due_range:g}, alpha={alpha:g}. Lower tau, alpha or the share of B's jobs"
+    )
+
+
+def due_window(total: int, tau: float, due_range: float) -> tuple[int, int]:
+    """The earliest and latest whole due date, for jobs whose normal times sum to `total`."""
+    middle, half = total * (1 - tau), total * due_range / 2
+    earliest, latest = max(0, math.ceil(middle - half - 1e-9)), math.floor(middle + half + 1e-9)
+    return (earliest, latest) if earliest <= latest else (round(middle), round(middle))

@@ -1,0 +1,92 @@
+"""`solve`, the one way in to every method."""
+
+import math
+from typing import Any
+
+from agesched import checks
+from agesched.problem import Instance
+from agesched.solvers import feasibility
+from agesched.solvers.jobs import jobs_of
+from agesched.solvers.methods import METHODS, compile_all
+from agesched.solvers.result import Result, Status
+from agesched.solvers.run import LimitReached, Run
+
+__all__ = ["Result", "Status", "is_feasible", "solve"]
+
+DEFAULT_TIME_LIMIT = 10.0
+CONFLICT_SECONDS = 2.0
+QUICK_SEARCH_MEMORY = 1e7
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    display: bool = False,
+    **options: Any,
+) -> Result:
+    """Minimise A's total weighted tardiness, with no job of B late.
+
+    Parameters
+    ----------
+    method
+        ``"auto"``, ``"exact"``, ``"ils"``, ``"bnb"``, ``"ga"``, ``"mip"`` or ``"enumerate"``.
+    time_limit
+        Seconds, after which the best schedule so far is returned. By default 10 for ``auto`` and
+        for ``ils`` without ``iterations``, and none for the methods that end by themselves.
+    seed
+        For the methods that use chance.
+    display
+        Print the best cost, the bound and the gap on standard error as they move.
+    **options
+        The method's own settings, listed in ``docs/reference.md``.
+
+    Raises
+    ------
+    ValueError
+        If an argument is wrong, or the instance is too large for ``mip`` or ``enumerate``.
+    """
+    if not isinstance(instance, Instance):
+        raise ValueError(f"instance must be an Instance, not {type(instance).__name__}")
+    chosen = METHODS[checks.one_of("method", method, METHODS)]
+    for name in options:
+        checks.one_of(f"{method} option", name, chosen.options)
+    if instance.n > chosen.max_jobs:
+        raise ValueError(
+            f"{method} takes at most {chosen.max_jobs} jobs, not {instance.n}: use 'exact' or 'auto'"
+        )
+    if time_limit is None:
+        endless = method == "auto" or (method == "ils" and options.get("iterations") is None)
+        time_limit = DEFAULT_TIME_LIMIT if endless else math.inf
+    elif time_limit != math.inf:
+        time_limit = checks.number("time_limit", time_limit)
+    seed = checks.whole("seed", seed)
+
+    compile_all()
+    run = Run(instance, time_limit, seed, display)
+    try:
+        chosen.function(run, **options)
+    except LimitReached as limit:
+        run.limit = limit.args[0]
+        if run.cost == math.inf:
+            run.offer(feasibility.by_due_date(run.jobs))
+    if run.settled and run.cost == math.inf:
+        allowed = min(CONFLICT_SECONDS, time_limit - run.elapsed)
+        return run.result(feasibility.conflict(Run(instance, allowed)))
+    return run.result()
+
+
+def is_feasible(instance: Instance) -> bool:
+    """Whether a feasible schedule is found by a short search. Most instances need none."""
+    jobs = jobs_of(instance)
+    if feasibility.edd_is_on_time(jobs):
+        return True
+    if feasibility.overload(jobs) is not None:
+        return False
+    compile_all()
+    try:
+        return feasibility.offer_feasible(Run(instance), QUICK_SEARCH_MEMORY)
+    except LimitReached:
+        return False

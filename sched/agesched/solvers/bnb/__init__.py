@@ -1,0 +1,1 @@
+"""The paper's branch and bound: its dominance properties, its bounds, and the search."""

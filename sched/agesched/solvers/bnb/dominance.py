@@ -1,0 +1,125 @@
+"""The paper's six properties.
+
+Properties 1 to 4 compare S, which runs i and then j, with S′, which runs j and then i, after the
+same earlier jobs. Each says when S is at least as good, so that S′ can be dropped.
+
+All four need the pair to end no later in S (`is_quicker`). The work after the pair is the same in
+both, so every later job then ends no later either. Job i also ends sooner in S, so only job j is at
+risk. This holds for every α, since `is_quicker` follows the quickest order for that α.
+"""
+
+from typing import NamedTuple
+
+from agesched.problem.model import longest_first_is_quickest
+from agesched.solvers.compiled import kernel
+from agesched.solvers.jobs import Jobs, duration, factor, is_b, job_cost
+
+
+class Interchange(NamedTuple):
+    """Two adjacent jobs, and when each ends in S and in S′."""
+
+    i: int
+    j: int
+    i_first: float  # C_i in S
+    j_second: float  # C_j in S
+    j_first: float  # C_j in S′
+    i_second: float  # C_i in S′
+
+
+@kernel
+def interchange(jobs: Jobs, i: int, j: int, work: float, clock: float) -> Interchange:
+    """Time both orders of i and j, after earlier jobs that leave `work` and `clock`."""
+    i_first = clock + duration(jobs, i, work)
+    j_first = clock + duration(jobs, j, work)
+    j_second = i_first + duration(jobs, j, work + jobs.processing[i])
+    i_second = j_first + duration(jobs, i, work + jobs.processing[j])
+    return Interchange(i, j, i_first, j_second, j_first, i_second)
+
+
+@kernel
+def is_quicker(jobs: Jobs, i: int, j: int) -> bool:
+    """Whether i stands before j in the quickest order.
+
+    The comparison is strict, or two equal jobs would remove each other. Every interchange thus
+    moves towards one fixed order, and a chain of them ends at a schedule that is kept.
+    """
+    if longest_first_is_quickest(jobs.alpha):
+        return jobs.processing[i] > jobs.processing[j]
+    return jobs.processing[i] < jobs.processing[j]
+
+
+@kernel
+def property_1(jobs: Jobs, pair: Interchange) -> bool:
+    """Two jobs of A, tardy wherever they stand, that together cost no more in S."""
+    i, j = pair.i, pair.j
+    return (
+        not is_b(jobs, i)
+        and not is_b(jobs, j)
+        and is_quicker(jobs, i, j)
+        and pair.i_first > jobs.due[i]
+        and pair.j_first > jobs.due[j]
+        and job_cost(jobs, i, pair.i_first) + job_cost(jobs, j, pair.j_second)
+        <= job_cost(jobs, j, pair.j_first) + job_cost(jobs, i, pair.i_second)
+    )
+
+
+@kernel
+def property_2(jobs: Jobs, pair: Interchange) -> bool:
+    """i of A, j of B, and j is on time in S."""
+    i, j = pair.i, pair.j
+    return (
+        not is_b(jobs, i)
+        and is_b(jobs, j)
+        and is_quicker(jobs, i, j)
+        and pair.j_second <= jobs.deadline[j]
+    )
+
+
+@kernel
+def property_3(jobs: Jobs, pair: Interchange) -> bool:
+    """i of B, j of A, and both are on time in S."""
+    i, j = pair.i, pair.j
+    return (
+        is_b(jobs, i)
+        and not is_b(jobs, j)
+        and is_quicker(jobs, i, j)
+        and pair.i_first <= jobs.deadline[i]
+        and pair.j_second <= jobs.due[j]
+    )
+
+
+@kernel
+def property_4(jobs: Jobs, pair: Interchange) -> bool:
+    """Two jobs of A, and j is on time in S."""
+    i, j = pair.i, pair.j
+    return (
+        not is_b(jobs, i)
+        and not is_b(jobs, j)
+        and is_quicker(jobs, i, j)
+        and pair.j_second <= jobs.due[j]
+    )
+
+
+@kernel
+def earliest_completion(jobs: Jobs, job: int, work: float, clock: float) -> float:
+    """No schedule that continues from `work` and `clock` ends `job` sooner.
+
+    Under aging that is its completion if it runs next. Under learning it may end sooner by
+    waiting, but the first p units of work from here, whichever jobs they belong to, all start
+    before s + p and so run at a factor of at least f(s + p).
+    """
+    if jobs.alpha >= 0:
+        return clock + duration(jobs, job, work)
+    return clock + jobs.processing[job] * factor(jobs, work + jobs.processing[job])
+
+
+@kernel
+def property_5(jobs: Jobs, job: int, work: float, clock: float) -> bool:
+    """An unscheduled job of B can no longer be on time."""
+    return earliest_completion(jobs, job, work, clock) > jobs.deadline[job]
+
+
+@kernel
+def property_6(jobs: Jobs, job: int, clock: float) -> bool:
+    """The job just placed, which ends at `clock`, is B's and late."""
+    return clock > jobs.deadline[job]

@@ -1,0 +1,148 @@
+"""Depth-first search from the first position on, trying the jobs in index order."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from agesched import checks
+from agesched.solvers.bnb import dominance
+from agesched.solvers.bnb.bounds import Ranking, paper_bound, ranking_of, root_bound, valid_bound
+from agesched.solvers.compiled import kernel
+from agesched.solvers.jobs import Jobs, cutoff_for, duration, job_cost, sequence_cost
+from agesched.solvers.run import Run
+
+RULES = (*(f"property {number}" for number in range(1, 7)), "bound")
+BOUNDS = ("none", "valid", "paper")
+NO_BOUND, VALID_BOUND, PAPER_BOUND = range(3)
+KEPT, BY_BOUND = 0, 7  # between them, 1 to 6 stand for the properties
+STEPS_PER_CALL = 2_000_000
+
+
+class Rules(NamedTuple):
+    uses: np.ndarray  # uses[k] is True if property k is on
+    bound: int
+    ranking: Ranking
+
+
+class Path(NamedTuple):
+    """The current branch. Entry k describes the node with k jobs placed."""
+
+    sequence: np.ndarray  # also where the search resumes: the last job tried at each depth, or -1
+    placed: np.ndarray
+    work: np.ndarray
+    clock: np.ndarray
+    cost: np.ndarray
+
+
+def branch_and_bound(
+    run: Run, properties: Iterable[int] = (1, 2, 3, 4, 5, 6), bound: str = "valid"
+) -> None:
+    """Search all sequences that the chosen rules leave.
+
+    Parameters
+    ----------
+    properties
+        Which of the properties 1 to 6 to use.
+    bound
+        ``"valid"``, ``"none"``, or ``"paper"`` for the published one. That one can cut off the
+        optimum, so its result is never called optimal.
+    """
+    if not isinstance(properties, Iterable):
+        raise ValueError(f"properties must be a list of numbers from 1 to 6, not {properties!r}")
+    n, jobs = run.instance.n, run.jobs
+    uses = np.zeros(7, bool)
+    uses[[checks.whole("properties", number, 1, 6) for number in properties]] = True
+    rules = Rules(uses, BOUNDS.index(checks.one_of("bound", bound, BOUNDS)), ranking_of(jobs))
+    run.trusted = bound != "paper"
+    run.raise_bound(root_bound(jobs))
+
+    path = Path(np.full(n, -1), np.zeros(n, bool), *np.zeros((3, n + 1)))
+    best, fates = np.arange(n), np.zeros(len(RULES) + 1, np.int64)
+    depth, cost = 0, math.inf
+    while depth >= 0:
+        run.check()
+        depth, cost = _explore(jobs, rules, path, depth, best, cost, fates, STEPS_PER_CALL // n + 1)
+        if cost < math.inf:
+            run.offer(best)
+        run.nodes = fates.sum()
+        run.pruned = dict(zip(RULES, fates[1:].tolist(), strict=True))
+    # No bound prunes until a first schedule is known, so infeasibility is proven in any case.
+    if run.trusted or cost == math.inf:
+        run.prove()
+
+
+@kernel
+def _explore(
+    jobs: Jobs,
+    rules: Rules,
+    path: Path,
+    depth: int,
+    best: np.ndarray,
+    best_cost: float,
+    fates: np.ndarray,
+    nodes: int,
+) -> tuple[int, float]:
+    """Generate up to `nodes` nodes. Returns the depth to resume at (-1: done) and the best cost."""
+    n = len(path.sequence)
+    while depth >= 0 and nodes > 0:
+        job = path.sequence[depth]
+        if job >= 0:
+            path.placed[job] = False
+        job += 1
+        while job < n and path.placed[job]:
+            job += 1
+        if job == n:
+            path.sequence[depth] = -1
+            depth -= 1
+            continue
+
+        path.sequence[depth], path.placed[job] = job, True
+        path.work[depth + 1] = path.work[depth] + jobs.processing[job]
+        path.clock[depth + 1] = path.clock[depth] + duration(jobs, job, path.work[depth])
+        path.cost[depth + 1] = path.cost[depth] + job_cost(jobs, job, path.clock[depth + 1])
+        fate = _fate(jobs, rules, path, depth + 1, cutoff_for(best_cost))
+        fates[fate] += 1
+        nodes -= 1
+
+        if fate == KEPT and depth + 1 < n:
+            depth += 1
+        elif fate == KEPT and path.cost[n] < best_cost:
+            if sequence_cost(jobs, path.sequence) < math.inf:  # properties 5 and 6 may be off
+                best_cost = path.cost[n]
+                for position in range(n):
+                    best[position] = path.sequence[position]
+    return depth, best_cost
+
+
+@kernel
+def _fate(jobs: Jobs, rules: Rules, path: Path, size: int, cutoff: float) -> int:
+    """The first rule that removes the node with `size` jobs placed, or KEPT."""
+    last, work, clock = path.sequence[size - 1], path.work[size], path.clock[size]
+    if rules.uses[6] and dominance.property_6(jobs, last, clock):
+        return 6
+    if size >= 2:
+        # The node is S′, so its last job is i.
+        pair = dominance.interchange(
+            jobs, last, path.sequence[size - 2], path.work[size - 2], path.clock[size - 2]
+        )
+        if rules.uses[1] and dominance.property_1(jobs, pair):
+            return 1
+        if rules.uses[2] and dominance.property_2(jobs, pair):
+            return 2
+        if rules.uses[3] and dominance.property_3(jobs, pair):
+            return 3
+        if rules.uses[4] and dominance.property_4(jobs, pair):
+            return 4
+    if rules.uses[5]:
+        for job in range(len(path.placed)):
+            if not path.placed[job] and dominance.property_5(jobs, job, work, clock):
+                return 5
+    if rules.bound == NO_BOUND:
+        return KEPT
+    if rules.bound == PAPER_BOUND:
+        rest = paper_bound(jobs, rules.ranking, path.placed, clock)
+    else:
+        rest = valid_bound(jobs, rules.ranking, path.placed, work, clock)
+    return BY_BOUND if path.cost[size] + rest >= cutoff else KEPT

@@ -1,0 +1,44 @@
+"""The part of an instance that needs a search, and the way back to a whole schedule."""
+
+import math
+
+import numpy as np
+
+from agesched.solvers.exact import rules
+from agesched.solvers.exact.relaxation import HeadBounds
+from agesched.solvers.exact.search import Outcome, bytes_per_state, search
+from agesched.solvers.jobs import Jobs
+from agesched.solvers.run import Run
+
+
+class Core:
+    """The renumbered jobs that are left once every free ending is taken off."""
+
+    def __init__(self, run: Run, jobs: Jobs) -> None:
+        self._run = run
+        left, self._ending = np.arange(len(jobs.weight)), np.empty(0, np.int64)
+        while len(left) and len(free := rules.free_ending(jobs, left)):
+            run.check()
+            left, self._ending = np.setdiff1d(left, free), np.concatenate([free, self._ending])
+        self.original = left[rules.renumber(jobs.subset(left))]
+        self.jobs, self.n = jobs.subset(self.original), len(left)
+        self.facts = rules.facts_of(self.jobs)
+
+    def widest(self, memory: float) -> int:
+        """The greatest width of a pass that fits in `memory` bytes."""
+        return int(memory // bytes_per_state(self.n))
+
+    def search(self, bounds: HeadBounds, cutoff: float, width: int) -> Outcome:
+        """Make one pass. Its schedule, if it finds one, is of the whole instance."""
+        if self.n == 0:
+            return Outcome(self._ending, math.inf)
+        sequence, dropped = search(self._run, self.jobs, self.facts, bounds, cutoff, width)
+        return Outcome(None if sequence is None else self.completed(sequence), dropped)
+
+    def completed(self, order: np.ndarray) -> np.ndarray:
+        """The whole schedule that begins with the core's jobs in this order."""
+        return np.concatenate([self.original[order], self._ending])
+
+    def order_in(self, sequence: np.ndarray) -> np.ndarray:
+        """The core's jobs in the order that a whole schedule gives them."""
+        return np.argsort(np.argsort(sequence)[self.original])

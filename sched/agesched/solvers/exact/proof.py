@@ -1,0 +1,213 @@
+"""The exact method: a good schedule, a rising bound, and ever wider passes, in turns.
+
+The turns are measured in counted effort and never in seconds, so a run that ends in a proof is the
+same on every machine, however busy.
+"""
+
+import math
+
+import numpy as np
+
+from agesched import checks
+from agesched.solvers.ascent import Ascent
+from agesched.solvers.exact.core import Core
+from agesched.solvers.exact.grid import grid_of, steps_of
+from agesched.solvers.exact.relaxation import HeadBound, HeadBounds, Relaxation, first_prices
+from agesched.solvers.feasibility import early_jobs, offer_feasible
+from agesched.solvers.fluid import unit_values
+from agesched.solvers.ils.search import LocalSearch
+from agesched.solvers.jobs import cutoff_for
+from agesched.solvers.run import LimitReached, Run
+
+MEMORY_LIMIT = 2.0  # GB
+INTERPRETER_BYTES = 3e8
+BYTES_PER_NODE = 200  # with its labels, its entry in the table, and temporaries
+BYTES_PER_ARC = 5
+MAX_NODES = 4_000_000
+MAX_ARCS = 60_000_000
+ARC_EFFORT = 60  # building and tuning the arcs takes about this many rounds without them
+STATE_EFFORT, KICK_EFFORT, STEP_EFFORT = 15, 50, 20_000  # times n, times n², and as it stands
+
+
+def exact(run: Run, memory_limit: float = MEMORY_LIMIT) -> None:
+    """Prove the optimum, or stop at a limit with the best schedule and a valid bound.
+
+    Parameters
+    ----------
+    memory_limit
+        In GB, for the whole process. The interpreter and its libraries count as 0.3 of it.
+    """
+    memory = usable_bytes(memory_limit)
+    if offer_feasible(run, memory):
+        prove_optimal(run, LocalSearch(run), memory)
+
+
+def usable_bytes(memory_limit: float) -> float:
+    """What a limit in GB leaves for the search. Even a tiny limit leaves it a quarter."""
+    total = checks.positive("memory_limit", memory_limit) * 1e9
+    return max(total - INTERPRETER_BYTES, total / 4)
+
+
+def prove_optimal(run: Run, local_search: LocalSearch, memory: float) -> None:
+    """Close the gap of a run that has a schedule, in `memory` bytes."""
+    local_search.iterate(run.instance.n // 4)
+    if run.instance.alpha < 0:
+        _bound_by_early_jobs(run, local_search, memory)
+    if not run.settled:
+        _close_gap(run, local_search, memory)
+
+
+def _bound_by_early_jobs(run: Run, local_search: LocalSearch, memory: float) -> None:
+    """Solve easier instances, in which only the jobs due first count. Each gives a lower bound.
+
+    A machine that learns soon catches up, so the cost often arises early. The many orders of the
+    later jobs would then swamp a search from the back, unless those jobs are free anywhere.
+    """
+    jobs, instance = run.jobs, run.instance
+    ends = jobs.completions(run.sequence)
+    last_tardy = ends[ends > jobs.free_until()[run.sequence]].max(initial=0)
+    for counted in early_jobs(jobs, first=int((jobs.free_until() <= last_tardy).sum())):
+        if run.settled:
+            return
+        easier = instance.replace(
+            weight=instance.weight * counted, agent=np.where(counted, instance.agent, "A")
+        )
+        part = Run(easier, run.time_limit - run.elapsed)
+        part.offer(run.sequence)
+        try:
+            _close_gap(part, LocalSearch(part), memory)
+        finally:
+            run.offer(part.sequence)
+            run.raise_bound(part.bound)
+            run.nodes += part.nodes
+        local_search.polish(part.sequence)
+
+
+def _close_gap(run: Run, local_search: LocalSearch, memory: float) -> None:
+    core = Core(run, run.jobs)
+    run.offer(core.completed(core.order_in(run.sequence)))
+    if not run.settled:
+        _Proof(run, core, local_search, memory).complete()
+
+
+def touch_kernels(run: Run) -> None:
+    """Call every kernel of the method once, whether or not the instance needs it."""
+    offer_feasible(run)
+    search = LocalSearch(run)
+    proof = _Proof(run, Core(run, run.jobs), search, 1e8)
+    prices = proof.prices
+    unit_values(run)
+    run.bound = -math.inf
+    search.iterate(1)
+    proof.core.search(proof.bounds(), math.inf, 1)
+    proof.relaxation.add_arcs(prices, math.inf, 1000, run.check)
+    proof.relaxation.shrink(prices, math.inf)
+    proof.relaxation.evaluate(prices)
+
+
+class _Proof:
+    """Effort is counted in visits to a node or an arc of the network."""
+
+    def __init__(self, run: Run, core: Core, local_search: LocalSearch, memory: float) -> None:
+        self.run, self.core, self.local_search = run, core, local_search
+        nodes = int(min(MAX_NODES, memory / 2 / BYTES_PER_NODE))
+        if nodes < core.n**2:
+            raise LimitReached("memory")
+        points = min(nodes // core.n, 100 * core.n + core.n**2 // 2)
+        self.grid = grid_of(core.jobs, steps_of(core.jobs.processing, points))
+        self.relaxation = Relaxation(core.jobs, core.facts, self.grid)
+        self.prices = first_prices(core.jobs, core.order_in(run.sequence))
+        if local_search.values is not None:
+            self.prices = local_search.values[core.original] * core.jobs.processing
+        self.timed: HeadBound | None = None
+        self.spare = memory - BYTES_PER_NODE * self.relaxation.size
+        self.width, self.effort, self.pass_effort = 2, 0.0, 0.0
+        data = np.concatenate([core.jobs.processing, core.jobs.weight, core.jobs.due])
+        self.whole_costs = core.jobs.alpha in (0, 1) and (data % 1 == 0).all()
+
+    @property
+    def cutoff(self) -> float:
+        """A better schedule must cost less than this. Whole costs must fall by a whole unit."""
+        cutoff = cutoff_for(self.run.cost)
+        if self.whole_costs:
+            return min(cutoff, self.run.cost - 0.999 + self.core.facts.noise)
+        return cutoff
+
+    def complete(self) -> None:
+        run, relaxation = self.run, self.relaxation
+        self._tune(least_rounds=7)  # from rough prices, the first rounds often gain nothing
+        self._search(most_effort=ARC_EFFORT * self._round_effort())
+        if not run.settled:
+            most = int(min(MAX_ARCS, self.spare / 2 / BYTES_PER_ARC))
+            relaxation.add_arcs(self.prices, self.cutoff, most, run.check)
+            if relaxation.has_arcs:
+                self._tune(least_rounds=4)
+        self._search(most_effort=math.inf)
+        if not run.settled:
+            raise LimitReached("memory")
+
+    def _search(self, most_effort: float) -> None:
+        """Make ever wider passes, until one takes `most_effort` or fills the memory."""
+        is_timed = not self.core.facts.order_matters
+        while (
+            not self.run.settled and self.pass_effort < most_effort and self.width < self._widest()
+        ):
+            self.relaxation.shrink(self.prices, self.cutoff)
+            if not is_timed and self.pass_effort > self._round_effort() / 2:
+                self.timed, is_timed = self._timed_bound(), True
+            self._widen()
+
+    def bounds(self) -> HeadBounds:
+        plain = self.relaxation.head_bound(self.prices)
+        return HeadBounds(self.grid.steps, plain, self.timed or plain)
+
+    def _timed_bound(self) -> HeadBound:
+        """Tune a bound that prices time as the best schedule's tardy jobs do."""
+        jobs, order = self.core.jobs, self.core.order_in(self.run.sequence)
+        ends = jobs.completions(order)
+        rate = float(jobs.weight[order] @ (ends > jobs.due[order]))
+        relaxation, target = self.relaxation.timed(rate), self.run.cost + rate * ends[-1]
+        ascent = Ascent(relaxation.evaluate, self.prices, np.sqrt(self.grid.steps), target)
+        for _ in ascent.rounds(self.run.check, least=3):
+            pass
+        return relaxation.head_bound(ascent.prices)
+
+    def _tune(self, least_rounds: int) -> None:
+        """Raise the bound until it stalls, with passes in between that take about as long."""
+        run = self.run
+        ascent = Ascent(self.relaxation.evaluate, self.prices, np.sqrt(self.grid.steps), run.cost)
+        for _ in ascent.rounds(run.check, least_rounds):
+            self.prices = ascent.prices
+            self._record(ascent.bound)
+            if run.settled:
+                return
+            self.effort += self._round_effort()
+            self.relaxation.shrink(self.prices, self.cutoff)
+            if self.effort >= 2 * self.pass_effort and self.width < self._widest():
+                self._widen()
+            if run.settled:
+                return
+            ascent.target = run.cost
+
+    def _round_effort(self) -> float:
+        return self.core.n * (self.relaxation.size + STEP_EFFORT)
+
+    def _widest(self) -> int:
+        return self.core.widest(self.spare - BYTES_PER_ARC * self.relaxation.size)
+
+    def _widen(self) -> None:
+        """Make a pass wider than the last, and give the local search a share of its effort."""
+        run, n = self.run, self.core.n
+        self.width = min(3 * self.width, self._widest())
+        before, cutoff = run.nodes, self.cutoff
+        sequence, dropped = self.core.search(self.bounds(), cutoff, self.width)
+        if sequence is not None:
+            run.offer(sequence)
+        self._record(dropped)
+        self.pass_effort = (run.nodes - before) * STATE_EFFORT * n
+        share = (self.effort + self.pass_effort) / 8
+        self.local_search.iterate(share // (KICK_EFFORT * run.instance.n**2))
+        self.effort = 0.0
+
+    def _record(self, bound: float) -> None:
+        self.run.raise_bound(math.inf if bound >= self.cutoff else bound)

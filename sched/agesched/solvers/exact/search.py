@@ -1,0 +1,285 @@
+"""The search from the last position to the first, one layer of states at a time.
+
+A pass keeps the `width` states of least bound in each layer. A narrow pass finds good schedules
+quickly. The least bound among the states that a pass drops is a lower bound, so a pass that drops
+none is a proof.
+
+States stay in the order of the tie-break in `rules`: parents in order, then children by job number.
+Between two states of a layer, the earlier one wins ties.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from agesched.solvers.compiled import kernel
+from agesched.solvers.exact.relaxation import HeadBounds
+from agesched.solvers.exact.rules import Facts, Pair, another_goes_last, swap_wins
+from agesched.solvers.exact.tails import STATE, at, curve_of, dominates
+from agesched.solvers.jobs import Jobs, duration, job_cost, makespan
+from agesched.solvers.run import Run
+
+CHILDREN_PER_STATE = 4  # room for children before the worst must go
+JOBS_PER_CALL = 1_000_000
+
+
+class Layer(NamedTuple):
+    states: np.ndarray
+    tails: np.ndarray  # a row for each state: the tail, last job first, then the head, rising
+    depth: int  # the length of the tails
+
+
+class Scratch(NamedTuple):
+    keys: np.ndarray  # a random word for each job
+    head: np.ndarray
+    marks: np.ndarray
+    hinges: np.ndarray
+
+
+class Outcome(NamedTuple):
+    sequence: np.ndarray | None  # the best schedule found below the cutoff
+    dropped: float  # the least bound that was dropped; infinite if none
+
+
+def bytes_per_state(n: int) -> int:
+    """What one unit of width takes: two layers, and the children twice with their hash table."""
+    return 2 * (STATE.itemsize + 4 * n) + CHILDREN_PER_STATE * (2 * STATE.itemsize + 32)
+
+
+def search(
+    run: Run, jobs: Jobs, facts: Facts, bounds: HeadBounds, cutoff: float, width: int
+) -> Outcome:
+    """One pass over renumbered jobs, for schedules that cost less than `cutoff`."""
+    n = len(jobs.weight)
+    keys = np.random.default_rng(0).integers(2**64, size=n, dtype=np.uint64)
+    scratch = Scratch(keys, np.empty(n, np.int64), np.zeros(n, bool), np.empty((2, n, 2)))
+    root = np.zeros(1, STATE)
+    root["work"], root["floor"] = jobs.processing.sum(), makespan(jobs, jobs.quickest_order())
+    root["latest"] = root["slack_end"] = math.inf
+    layer = Layer(root, np.arange(n, dtype=np.int32)[np.newaxis], 0)
+    children = np.empty(CHILDREN_PER_STATE * width + n, STATE)
+    batch = JOBS_PER_CALL // (10 * n) + 1
+
+    dropped = math.inf
+    while layer.depth < n and len(layer.states):
+        parent = count = 0
+        limit = cutoff
+        while parent < len(layer.states):
+            run.check()
+            stop, before = min(parent + batch, len(layer.states)), count
+            parent, count = _expand(
+                jobs, facts, bounds, layer, parent, stop, limit, cutoff, children, count, scratch
+            )
+            run.nodes += count - before
+            if parent == len(layer.states) or count + n > len(children):
+                kept = _undominated(run, jobs, facts, layer, children[:count], scratch)
+                if len(kept) > width:
+                    kept, limit = _best(children["bound"][:count], kept, width)
+                    dropped = min(dropped, limit)
+                count = len(kept)
+                children[:count] = children[kept]
+        following = Layer(children[:count].copy(), np.empty((count, n), np.int32), layer.depth + 1)
+        for first in range(0, count, 10 * batch):
+            run.check()
+            _write_tails(layer, following, first, min(count, first + 10 * batch))
+        layer = following
+    if len(layer.states) == 0:
+        return Outcome(None, dropped)
+    return Outcome(layer.tails[layer.states["cost"].argmin(), ::-1], dropped)
+
+
+def _best(bounds: np.ndarray, among: np.ndarray, width: int) -> tuple[np.ndarray, float]:
+    """The `width` states of least bound, in their order, and the least bound left out."""
+    values = bounds[among]
+    limit = float(np.partition(values, width)[width])
+    chosen = values < limit
+    chosen[np.flatnonzero(values == limit)[: width - chosen.sum()]] = True
+    return among[chosen], limit
+
+
+def _undominated(
+    run: Run, jobs: Jobs, facts: Facts, layer: Layer, children: np.ndarray, scratch: Scratch
+) -> np.ndarray:
+    count = len(children)
+    buckets = np.full(1 << count.bit_length(), -1, np.int32)
+    links, alive = np.empty(count, np.int32), np.ones(count, bool)
+    done = 0
+    while done < count:
+        run.check()
+        done = _sieve(jobs, facts, layer, children, done, buckets, links, alive, scratch)
+    return np.flatnonzero(alive)
+
+
+@kernel
+def _expand(
+    jobs: Jobs,
+    facts: Facts,
+    bounds: HeadBounds,
+    layer: Layer,
+    parent: int,
+    stop: int,
+    limit: float,
+    cutoff: float,
+    children: np.ndarray,
+    count: int,
+    scratch: Scratch,
+) -> tuple[int, int]:
+    """Append the children whose bound is below `limit`, while there is room.
+
+    Returns the next parent, and the new number of children.
+    """
+    head = scratch.head[: len(scratch.head) - layer.depth]
+    while parent < stop and count + len(head) <= len(children):
+        state, tail = layer.states[parent], layer.tails[parent, : layer.depth]
+        point, price, timed_price = 0, 0.0, 0.0
+        for k in range(len(head)):
+            head[k] = layer.tails[parent, layer.depth + k]
+            point += bounds.steps[head[k]]
+            price += bounds.plain.prices[head[k]]
+            timed_price += bounds.timed.prices[head[k]]
+        # Rising numbers are the head's slowest order.
+        latest = max(state.floor, min(state.latest + facts.blur, makespan(jobs, head)))
+        curve = curve_of(
+            jobs, np.int64(-1), tail, state.work, state.floor, latest, scratch.hinges[0]
+        )
+
+        length, work, floor = -1.0, 0.0, 0.0
+        for index in range(len(head)):
+            job = head[index]
+            rest = max(0.0, bounds.plain.table[point, job] + price - bounds.plain.prices[job])
+            if rest + job_cost(jobs, job, state.floor) + curve.cost >= limit:
+                continue
+            if state.floor > jobs.deadline[job] or another_goes_last(jobs, head, index, latest):
+                continue
+            if jobs.processing[job] != length:  # jobs of one length leave heads that are as quick
+                length = jobs.processing[job]
+                work, floor = _quickest_without(jobs, head, index)
+            taken = duration(jobs, job, work)
+            end, slack_end = floor + taken, min(state.slack_end, jobs.deadline[job])
+            if end > slack_end or end > latest + facts.blur:
+                continue
+            cost, slope = at(curve, end)
+            cost += job_cost(jobs, job, end)
+            slope += jobs.weight[job] * (end >= jobs.due[job])
+            if cost + rest >= limit:
+                continue
+            leeway = max(0.0, min(latest, slack_end) - end)
+            if slope > 0:
+                leeway = min(leeway, (cutoff - cost - rest) / slope)
+            timed = bounds.timed.table[point, job] + timed_price - bounds.timed.prices[job]
+            rest += _price_of_haste(timed - rest, bounds.timed.rate, floor, leeway, slope)
+            if cost + rest >= limit:
+                continue
+            useful = floor + leeway
+            if len(tail) and _swap_wins(jobs, facts, job, np.int64(tail[-1]), work, floor, useful):
+                continue
+            child = children[count]
+            child.parent, child.job, child.key = parent, job, state.key ^ scratch.keys[job]
+            child.work, child.floor, child.latest = work, floor, useful
+            child.slack_end, child.cost, child.bound = slack_end - taken, cost, cost + rest
+            count += 1
+        parent += 1
+    return parent, count
+
+
+@kernel
+def _price_of_haste(
+    surplus: float, rate: float, floor: float, leeway: float, slope: float
+) -> float:
+    """What the timed bound adds, where it exceeds the plain one by `surplus`.
+
+    To cost no more than its plain bound, the head must end at surplus / rate or later. Each unit
+    of time between the floor and that is paid for: by the tail at `slope`, for at most `leeway`,
+    or by the head at `rate`.
+    """
+    if rate == 0 or surplus <= rate * floor:
+        return 0.0
+    delay = surplus / rate - floor
+    return min(slope, rate) * min(delay, leeway) + rate * max(0.0, delay - leeway)
+
+
+@kernel
+def _quickest_without(jobs: Jobs, head: np.ndarray, index: int) -> tuple[float, float]:
+    """The work and the least makespan of the head without one of its jobs."""
+    work = clock = 0.0
+    for k in range(len(head) - 1, -1, -1):
+        if k != index:
+            clock += duration(jobs, head[k], work)
+            work += jobs.processing[head[k]]
+    return work, clock
+
+
+@kernel
+def _swap_wins(
+    jobs: Jobs, facts: Facts, i: int, j: int, work: float, low: float, high: float
+) -> bool:
+    i_first, j_first = duration(jobs, i, work), duration(jobs, j, work)
+    kept = Pair(i_first, i_first + duration(jobs, j, work + jobs.processing[i]))
+    swapped = Pair(j_first, j_first + duration(jobs, i, work + jobs.processing[j]))
+    return swap_wins(jobs, facts, i, j, kept, swapped, low, high)
+
+
+@kernel
+def _sieve(
+    jobs: Jobs,
+    facts: Facts,
+    layer: Layer,
+    children: np.ndarray,
+    index: int,
+    buckets: np.ndarray,
+    links: np.ndarray,
+    alive: np.ndarray,
+    scratch: Scratch,
+) -> int:
+    """Compare children with the earlier ones of the same head, for a short while.
+
+    Returns the first child not yet compared.
+    """
+    effort = 0
+    while index < len(children) and effort < 10 * JOBS_PER_CALL:
+        new = children[index]
+        bucket = np.int64(new.key >> np.uint64(1)) & (len(buckets) - 1)
+        rival = buckets[bucket]
+        while rival >= 0 and alive[index]:
+            old = children[rival]
+            if alive[rival] and old.key == new.key:
+                effort += len(scratch.marks)
+                given = jobs, facts, layer.tails, layer.depth
+                if dominates(*given, old, new, rival < index, scratch.hinges):
+                    alive[index] = not _same_head(layer, old, new, scratch.marks)
+                elif dominates(*given, new, old, index < rival, scratch.hinges):
+                    alive[rival] = not _same_head(layer, old, new, scratch.marks)
+            rival = links[rival]
+        if alive[index]:
+            links[index], buckets[bucket] = buckets[bucket], index
+        index, effort = index + 1, effort + 20
+    return index
+
+
+@kernel
+def _same_head(layer: Layer, one: np.void, other: np.void, marks: np.ndarray) -> bool:
+    """Equal keys all but prove it. A proof of optimality needs the rest."""
+    marks[:] = False
+    marks[one["job"]] = True
+    for job in layer.tails[one["parent"], : layer.depth]:
+        marks[job] = True
+    same = marks[other["job"]]
+    for job in layer.tails[other["parent"], : layer.depth]:
+        same &= marks[job]
+    return same
+
+
+@kernel
+def _write_tails(layer: Layer, following: Layer, first: int, stop: int) -> None:
+    """Copy each state's row from its parent, with its own job moved from the head to the tail."""
+    for index in range(first, stop):
+        state = following.states[index]
+        source, row = layer.tails[state.parent], following.tails[index]
+        for k in range(len(row)):
+            row[k] = source[k]
+        carried, k = state.job, layer.depth
+        while row[k] != state.job:
+            carried, row[k] = row[k], carried
+            k += 1
+        row[k] = carried

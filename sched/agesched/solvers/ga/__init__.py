@@ -1,0 +1,1 @@
+"""The paper's genetic algorithm: its initial populations, its operators, and the main loop."""

@@ -1,0 +1,133 @@
+"""Edge recombination, with the paper's two mutations built into it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from agesched.solvers.compiled import below, kernel
+from agesched.solvers.jobs import Jobs, sequence_cost
+
+CHILD_ATTEMPTS = 20
+
+
+class EdgeMap(NamedTuple):
+    """Each job's neighbours in two parents, among the jobs that the child does not have yet."""
+
+    neighbours: np.ndarray  # job k's are neighbours[k, :degree[k]]
+    degree: np.ndarray
+    pool: np.ndarray  # the jobs left are at its front
+    place: np.ndarray  # where each job stands in the pool
+
+
+def empty_edge_map(n: int) -> EdgeMap:
+    return EdgeMap(np.zeros((n, 4), np.int64), *np.zeros((3, n), np.int64))
+
+
+@kernel
+def fill_edge_map(edges: EdgeMap, mother: np.ndarray, father: np.ndarray) -> None:
+    """Link the jobs that are adjacent in a parent. The last is not linked to the first."""
+    for job in range(len(mother)):
+        edges.degree[job], edges.pool[job], edges.place[job] = 0, job, job
+    for parent in (mother, father):
+        for position in range(1, len(parent)):
+            left, right = parent[position - 1], parent[position]
+            if not _linked(edges, left, right):
+                edges.neighbours[left, edges.degree[left]] = right
+                edges.neighbours[right, edges.degree[right]] = left
+                edges.degree[left] += 1
+                edges.degree[right] += 1
+
+
+@kernel
+def recombine(edges: EdgeMap, mutation_rate: float, child: np.ndarray) -> None:
+    """Build a child by walking the edge map from a random job."""
+    n = len(child)
+    job = below(n)
+    for position in range(n - 1):
+        child[position] = job
+        left = n - position - 1
+        _remove(edges, job, left)
+        chosen = _fewest_edges(edges, job) if edges.degree[job] else edges.pool[below(left)]
+        if np.random.random() < mutation_rate and left > edges.degree[job]:
+            chosen = _outside_edges(edges, job, left)  # mutation 1
+        if np.random.random() < mutation_rate and left > 1:
+            chosen = _any_other(edges, chosen, left)  # mutation 2
+        job = chosen
+    child[n - 1] = job
+
+
+@kernel
+def breed(
+    jobs: Jobs,
+    edges: EdgeMap,
+    population: np.ndarray,
+    couples: np.ndarray,
+    mutation_rate: float,
+    children: np.ndarray,
+    costs: np.ndarray,
+) -> int:
+    """Make one child for each row of `couples`, and return the number of schedules evaluated.
+
+    An infeasible child is drawn again. If all attempts fail its cost stays infinite, and it does
+    not survive.
+    """
+    evaluated = 0
+    for index in range(len(couples)):
+        for _ in range(CHILD_ATTEMPTS):
+            fill_edge_map(edges, population[couples[index, 0]], population[couples[index, 1]])
+            recombine(edges, mutation_rate, children[index])
+            costs[index] = sequence_cost(jobs, children[index])
+            evaluated += 1
+            if costs[index] < math.inf:
+                break
+    return evaluated
+
+
+@kernel
+def _linked(edges: EdgeMap, job: int, other: int) -> bool:
+    found = False
+    for slot in range(edges.degree[job]):
+        found |= edges.neighbours[job, slot] == other
+    return found
+
+
+@kernel
+def _remove(edges: EdgeMap, job: int, left: int) -> None:
+    """Take `job` out of the pool and out of its neighbours' lists. It keeps its own list."""
+    moved = edges.pool[left]
+    edges.pool[edges.place[job]], edges.place[moved] = moved, edges.place[job]
+    for own_slot in range(edges.degree[job]):
+        other, slot = edges.neighbours[job, own_slot], 0
+        while edges.neighbours[other, slot] != job:
+            slot += 1
+        edges.degree[other] -= 1
+        edges.neighbours[other, slot] = edges.neighbours[other, edges.degree[other]]
+
+
+@kernel
+def _fewest_edges(edges: EdgeMap, job: int) -> int:
+    """The neighbour with the fewest edges left, ties at random."""
+    chosen, ties = edges.neighbours[job, 0], 1
+    for slot in range(1, edges.degree[job]):
+        other = edges.neighbours[job, slot]
+        if edges.degree[other] < edges.degree[chosen]:
+            chosen, ties = other, 1
+        elif edges.degree[other] == edges.degree[chosen]:
+            ties += 1
+            if below(ties) == 0:
+                chosen = other
+    return chosen
+
+
+@kernel
+def _outside_edges(edges: EdgeMap, job: int, left: int) -> int:
+    while True:
+        other = edges.pool[below(left)]
+        if not _linked(edges, job, other):
+            return other
+
+
+@kernel
+def _any_other(edges: EdgeMap, rejected: int, left: int) -> int:
+    return edges.pool[(edges.place[rejected] + 1 + below(left - 1)) % left]

@@ -1,0 +1,102 @@
+"""Roulette selection, elitist renewal and the stall rule."""
+
+from itertools import islice
+
+import numpy as np
+
+from agesched import checks
+from agesched.solvers.feasibility import find_feasible
+from agesched.solvers.ga.operators import CHILD_ATTEMPTS, breed, empty_edge_map
+from agesched.solvers.ga.populations import members
+from agesched.solvers.jobs import cutoff_for, sequence_cost
+from agesched.solvers.run import Run
+
+GENES_PER_CALL = 1_000_000
+
+
+def genetic_algorithm(
+    run: Run,
+    population: int = 3,
+    population_size: int = 100,
+    mutation_rate: float = 0.1,
+    stall_generations: int = 100,
+    fitness_offset: float = 1.0,
+) -> None:
+    """Evolve feasible schedules until the best one stops improving.
+
+    The paper's values of the last four settings are lost. The defaults are the choice of the
+    pilot in notebook 04.
+
+    Parameters
+    ----------
+    population
+        The initial population. 1: all random. 2 to 4: B by due date, then A at random (2), by
+        due date (3), or by due date over weight (4).
+    population_size
+        N, the number of schedules that survive a generation, and of children born in it.
+    mutation_rate
+        Pm, the chance of each of the two mutations at each job of a child.
+    stall_generations
+        G: stop after this many generations without improvement.
+    fitness_offset
+        c, in the fitness 1 / (cost + c).
+    """
+    kind = checks.whole("population", population, 1, 4)
+    size = checks.whole("population_size", population_size, 2)
+    mutation_rate = checks.number("mutation_rate", mutation_rate, 0, 1)
+    patience = checks.whole("stall_generations", stall_generations, 1)
+    offset = checks.positive("fitness_offset", fitness_offset)
+
+    start = find_feasible(run, run.jobs)
+    if start is None:
+        run.prove()
+        return
+    parents, costs = _first_generation(run, kind, size, start)
+    run.history.append(run.cost)
+    stalled = 0
+    while stalled < patience:
+        couples = roulette(run.rng, costs, offset)
+        children, child_costs = _offspring(run, parents, couples, mutation_rate)
+        pooled_costs = np.concatenate([costs, child_costs])
+        survivors = np.argsort(pooled_costs, kind="stable")[:size]
+        parents, costs = np.concatenate([parents, children])[survivors], pooled_costs[survivors]
+
+        stalled += 1
+        if costs[0] < cutoff_for(run.cost):
+            run.offer(parents[0])
+            stalled = 0
+        run.history.append(run.cost)
+
+
+def roulette(rng: np.random.Generator, costs: np.ndarray, offset: float) -> np.ndarray:
+    """The parents of each child, drawn in proportion to fitness. A couple has two children."""
+    wheel = np.cumsum(1 / (costs + offset))
+    couples = np.searchsorted(wheel, rng.random(((len(costs) + 1) // 2, 2)) * wheel[-1])
+    return couples.repeat(2, axis=0)[: len(costs)]
+
+
+def _first_generation(
+    run: Run, kind: int, size: int, start: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    parents = []
+    for member in islice(members(run, kind, start), size):
+        parents.append(member)
+        run.offer(member)
+        run.nodes += 1
+        run.check()
+    return np.array(parents), np.array([sequence_cost(run.jobs, member) for member in parents])
+
+
+def _offspring(
+    run: Run, parents: np.ndarray, couples: np.ndarray, mutation_rate: float
+) -> tuple[np.ndarray, np.ndarray]:
+    children, costs = np.empty_like(parents), np.empty(len(parents))
+    edges = empty_edge_map(run.instance.n)
+    batch = GENES_PER_CALL // (CHILD_ATTEMPTS * run.instance.n) + 1
+    for first in range(0, len(parents), batch):
+        run.check()
+        part = slice(first, first + batch)
+        run.nodes += breed(
+            run.jobs, edges, parents, couples[part], mutation_rate, children[part], costs[part]
+        )
+    return children, costs

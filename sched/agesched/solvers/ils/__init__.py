@@ -1,0 +1,1 @@
+"""Iterated local search: a first schedule, the moves, and the loop around them."""

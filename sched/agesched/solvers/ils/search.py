@@ -1,0 +1,147 @@
+"""Kick, descend, accept or go back; and again."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from agesched import checks
+from agesched.solvers.bnb.bounds import root_bound
+from agesched.solvers.compiled import below, kernel
+from agesched.solvers.feasibility import offer_feasible
+from agesched.solvers.fluid import unit_values
+from agesched.solvers.ils.construction import build_backwards
+from agesched.solvers.ils.moves import Timeline, empty_timeline, improve, move, refresh
+from agesched.solvers.jobs import Jobs, sequence_cost
+from agesched.solvers.run import Run
+
+LATENESS_PRICE = 1e4  # of a unit of B's lateness, in multiples of all of A's weight
+FLUID_FROM = 70  # jobs
+KICK_MOVES = 4
+KICK_REACH = 30
+WAKE_RADIUS = 2
+TEMPERATURE = 0.2  # a worse schedule is accepted within about this share of the mean cost of a job
+LEAST_GAIN = 1e-8
+POSITIONS_PER_CALL = 1_000_000
+
+
+class Queue(NamedTuple):
+    """The jobs that may have a good move, because something changed near them."""
+
+    jobs: np.ndarray
+    holds: np.ndarray
+    size: np.ndarray  # one number
+
+
+def iterated_local_search(run: Run, iterations: int | None = None) -> None:
+    """Improve one schedule by insertions and swaps, with random kicks between descents.
+
+    Parameters
+    ----------
+    iterations
+        Stop after this many kicks. Then the same seed gives the same schedule on every run.
+    """
+    budget = math.inf if iterations is None else checks.whole("iterations", iterations)
+    if offer_feasible(run):
+        LocalSearch(run).finish(budget)
+
+
+class LocalSearch:
+    """A search that can be continued. It starts from the run's best schedule, and adds to it."""
+
+    def __init__(self, run: Run) -> None:
+        jobs, n = run.jobs, run.instance.n
+        self.iterations = 0
+        self._run = run
+        self._priced = jobs._replace(
+            weight=np.where(run.instance.is_b, LATENESS_PRICE * jobs.weight.sum(), jobs.weight),
+            due=np.where(run.instance.is_b, jobs.deadline, jobs.due),
+        )
+        self._line = empty_timeline(n)
+        self._queue = Queue(np.arange(n), np.zeros(n, bool), np.zeros(1, np.int64))
+        self._known_best = math.inf
+        run.raise_bound(root_bound(jobs))
+        self.values = unit_values(run) if n >= FLUID_FROM and not run.settled else None
+        self.polish(build_backwards(run, self.values))
+
+    def iterate(self, count: float) -> None:
+        """Make `count` kicks, unless the run is settled sooner."""
+        run, line = self._run, self._line
+        if run.cost < self._known_best or self._cost == math.inf:
+            self.polish(run.sequence)
+        last = self.iterations + count
+        while self.iterations < last and not run.settled:
+            self.iterations += 1
+            kept, kept_cost = line.sequence.copy(), self._cost
+            _kick(self._priced, line, self._queue)
+            self._descend()
+            allowance = TEMPERATURE * run.cost / run.instance.n * run.rng.exponential()
+            if self._cost > kept_cost + allowance:
+                line.sequence[:], self._cost = kept, kept_cost
+        self._known_best = run.cost
+
+    def finish(self, count: float) -> None:
+        """`iterate` as the run's last step, with the kicks counted among its nodes."""
+        before = self.iterations
+        try:
+            self.iterate(count)
+        finally:
+            self._run.nodes += self.iterations - before
+
+    def polish(self, sequence: np.ndarray) -> None:
+        """Descend from `sequence`, trying every job."""
+        self._line.sequence[:] = self._queue.jobs[:] = sequence
+        self._queue.holds[:], self._queue.size[0] = True, len(sequence)
+        self._descend()
+        self._known_best = self._run.cost
+
+    def _descend(self) -> None:
+        run, done = self._run, False
+        while not done:
+            done = _descend(self._priced, self._line, self._queue, LEAST_GAIN * run.cost)
+            self._cost = sequence_cost(run.jobs, self._line.sequence)
+            if self._cost < run.cost:
+                run.offer(self._line.sequence)
+            run.check()
+
+
+@kernel
+def _wake(line: Timeline, queue: Queue, position: int) -> None:
+    first, last = max(0, position - WAKE_RADIUS), position + WAKE_RADIUS + 1
+    for job in line.sequence[first:last]:
+        if not queue.holds[job]:
+            queue.holds[job] = True
+            queue.jobs[queue.size[0]] = job
+            queue.size[0] += 1
+
+
+@kernel
+def _descend(jobs: Jobs, line: Timeline, queue: Queue, least_gain: float) -> bool:
+    """Move queued jobs, in random order, for a short while. Returns whether none is left."""
+    refresh(jobs, line, np.int64(0))
+    for _ in range(POSITIONS_PER_CALL // len(line.sequence) + 1):
+        if queue.size[0] == 0:
+            return True
+        slot = below(queue.size[0])
+        job = queue.jobs[slot]
+        queue.size[0] -= 1
+        queue.jobs[slot], queue.holds[job] = queue.jobs[queue.size[0]], False
+        source = line.position[job]
+        target = improve(jobs, line, source, least_gain)
+        if target >= 0:
+            _wake(line, queue, source)
+            _wake(line, queue, target)
+    return False
+
+
+@kernel
+def _kick(jobs: Jobs, line: Timeline, queue: Queue) -> None:
+    """Make a few random moves in one part of the schedule, whatever they cost."""
+    n = len(line.sequence)
+    reach = min(n, 2 + below(KICK_REACH) * (1 if np.random.random() < 0.8 else 4))
+    first = below(n - reach + 1)
+    for _ in range(1 + below(KICK_MOVES)):
+        source, target = first + below(reach), first + below(reach)
+        move(line.sequence, source, target, np.random.random() < 0.5)
+        _wake(line, queue, source)
+        _wake(line, queue, target)

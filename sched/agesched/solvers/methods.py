@@ -1,0 +1,66 @@
+"""The table of methods, and compiling them."""
+
+import functools
+import inspect
+import math
+import sys
+from collections.abc import Callable
+from typing import NamedTuple
+
+from filelock import FileLock
+
+from agesched.problem import Instance
+from agesched.solvers import enumeration
+from agesched.solvers.auto import auto
+from agesched.solvers.bnb.search import branch_and_bound
+from agesched.solvers.compiled import CACHE
+from agesched.solvers.exact.proof import exact, touch_kernels
+from agesched.solvers.ga.search import genetic_algorithm
+from agesched.solvers.ils.search import iterated_local_search
+from agesched.solvers.mip import search as mip
+from agesched.solvers.run import Run
+
+
+class Method(NamedTuple):
+    function: Callable[..., None]
+    max_jobs: float = math.inf
+
+    @property
+    def options(self) -> list[str]:
+        """The keywords that `solve` passes on."""
+        return list(inspect.signature(self.function).parameters)[1:]
+
+
+METHODS = {
+    "auto": Method(auto),
+    "exact": Method(exact),
+    "ils": Method(iterated_local_search),
+    "bnb": Method(branch_and_bound),
+    "ga": Method(genetic_algorithm),
+    "mip": Method(mip.mixed_integer, mip.MAX_JOBS),
+    "enumerate": Method(enumeration.enumerate_all, enumeration.MAX_JOBS),
+}
+
+
+@functools.cache
+def compile_all() -> None:
+    """Compile every kernel, or load it from the cache, so that no solve stalls on one later."""
+    marker = CACHE / "complete"
+    if marker.exists():
+        _run_every_kernel()
+        return
+    with FileLock(CACHE / "lock"):  # processes that start together compile only once
+        if not marker.exists():
+            print(
+                "agesched: compiling the solvers (first use only) ...", file=sys.stderr, flush=True
+            )
+        _run_every_kernel()
+        marker.touch()
+
+
+def _run_every_kernel() -> None:
+    instance = Instance([4, 2, 3, 5], due=[1, 2, 3, 30], agent="AAAB")
+    enumeration.enumerate_all(Run(instance))
+    branch_and_bound(Run(instance))
+    genetic_algorithm(Run(instance), population=1, population_size=2, stall_generations=1)
+    touch_kernels(Run(instance))

@@ -1,0 +1,1 @@
+"""The paper's mixed-integer model, made linear, on HiGHS."""

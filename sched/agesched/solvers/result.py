@@ -1,0 +1,76 @@
+"""What a solver returns."""
+
+import math
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    """How much is known. *Optimal* and *infeasible* are proofs."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of `solve`.
+
+    Attributes
+    ----------
+    objective
+        A's total weighted tardiness; infinite without a schedule.
+    lower_bound
+        No feasible schedule costs less.
+    sequence
+        0-based job indices, first to last; empty without a schedule.
+    runtime
+        Seconds, without compilation.
+    nodes
+        The method's own measure of effort: nodes or states generated, schedules evaluated by the
+        genetic algorithm, iterations of the local search.
+    limit
+        ``"time"`` or ``"memory"`` if that limit ended the search, else ``None``.
+    conflict
+        If infeasible: the indices of jobs of B that cannot all be on time.
+    history
+        From ``ga``: the best cost in each generation, the initial one first.
+    pruned
+        From ``bnb``: how many nodes each rule removed.
+    """
+
+    status: Status
+    objective: float
+    lower_bound: float
+    sequence: tuple[int, ...]
+    runtime: float
+    nodes: int
+    limit: str | None = None
+    conflict: tuple[int, ...] = ()
+    history: tuple[float, ...] = field(default=(), repr=False)
+    pruned: dict[str, int] = field(default_factory=dict, repr=False)
+
+    @property
+    def gap(self) -> float:
+        """The share of the objective that a better schedule might still save."""
+        return relative_gap(self.objective, self.lower_bound)
+
+    def __str__(self) -> str:
+        lines = {
+            "status": f"{self.status}" + (f" ({self.limit} limit reached)" if self.limit else ""),
+            "objective": f"{self.objective:,.3f}",
+            "lower bound": f"{self.lower_bound:,.3f}",
+            "gap": f"{self.gap:.2%}" if self.sequence else "",
+            "nodes": f"{self.nodes:,}",
+            "runtime": f"{self.runtime:.3f} s",
+        }
+        return "\n".join(f"{name:<12}{text}" for name, text in lines.items() if text)
+
+
+def relative_gap(objective: float, lower_bound: float) -> float:
+    """(objective − bound) / objective; infinite without a schedule."""
+    if objective == math.inf:
+        return math.inf
+    return max(0.0, 1 - lower_bound / objective) if objective > 0 else 0.0

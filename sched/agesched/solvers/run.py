@@ -1,0 +1,114 @@
+"""One call of a solver: its clock, its best schedule and its best bound.
+
+A method is a function of a `Run`. It offers schedules, raises the bound, and calls `check` often.
+The status follows from what the run holds when the method ends or is stopped.
+"""
+
+import math
+import sys
+import time
+from collections.abc import Iterable
+
+import numpy as np
+
+from agesched.problem import Instance, evaluate
+from agesched.problem.model import cost_tolerance
+from agesched.solvers.compiled import seed_kernels
+from agesched.solvers.jobs import jobs_of, sequence_cost
+from agesched.solvers.result import Result, Status, relative_gap
+
+DISPLAY_INTERVAL = 0.25
+
+
+class LimitReached(Exception):
+    """Stops a method wherever it is. The argument is ``"time"`` or ``"memory"``."""
+
+
+class Run:
+    """The state that a method shares with `solve`."""
+
+    def __init__(
+        self, instance: Instance, time_limit: float = math.inf, seed: int = 0, display: bool = False
+    ) -> None:
+        self._started = time.perf_counter()
+        self._display = display
+        self._shown = (-math.inf, "")
+        self.instance, self.jobs = instance, jobs_of(instance).with_table()
+        self.time_limit = time_limit
+        self.rng = np.random.default_rng(seed)
+        seed_kernels(self.rng.integers(2**32))
+
+        self.sequence = np.empty(0, np.int64)
+        self.cost = math.inf
+        self.bound = 0.0
+        self.nodes = 0
+        self.trusted = True  # False if the method prunes by a rule that can be wrong
+        self.limit: str | None = None
+        self.history: list[float] = []
+        self.pruned: dict[str, int] = {}
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def settled(self) -> bool:
+        """Whether the bound proves the best schedule optimal, or the instance infeasible."""
+        if self.cost == math.inf:
+            return self.bound == math.inf
+        return self.bound >= self.cost - cost_tolerance(self.cost) / 2
+
+    def offer(self, sequence: Iterable[int]) -> None:
+        """Keep `sequence` if it is feasible and the cheapest so far."""
+        sequence = np.array(sequence, np.int64)
+        cost = sequence_cost(self.jobs, sequence)
+        if cost < self.cost:
+            self.sequence, self.cost = sequence, cost
+
+    def raise_bound(self, bound: float) -> None:
+        """Record that every schedule cheaper than the best one costs at least `bound`."""
+        self.bound = max(self.bound, min(float(bound), self.cost))
+
+    def prove(self) -> None:
+        """Record that no schedule beats the best one, or that there is none at all."""
+        self.raise_bound(math.inf)
+
+    def check(self) -> None:
+        """Show progress, and stop the method if its time is up."""
+        if self._display and self.elapsed >= self._shown[0] + DISPLAY_INTERVAL:
+            self._show()
+        if self.elapsed >= self.time_limit:
+            raise LimitReached("time")
+
+    def result(self, conflict: tuple[int, ...] = ()) -> Result:
+        """The outcome so far, with the schedule evaluated afresh."""
+        objective, bound = math.inf, self.bound
+        status = Status.INFEASIBLE if self.settled else Status.UNKNOWN
+        if len(self.sequence):
+            schedule = evaluate(self.instance, self.sequence)
+            if not schedule.feasible:
+                raise RuntimeError(f"solver fault: jobs {schedule.late} are late in its answer")
+            objective = schedule.objective
+            status = Status.OPTIMAL if self.settled and self.trusted else Status.FEASIBLE
+            bound = objective if status is Status.OPTIMAL else min(bound, objective)
+        if self._display:
+            self._show()
+        return Result(
+            status=status,
+            objective=objective,
+            lower_bound=bound,
+            sequence=tuple(self.sequence.tolist()),
+            runtime=self.elapsed,
+            nodes=int(self.nodes),
+            limit=None if status in (Status.OPTIMAL, Status.INFEASIBLE) else self.limit,
+            conflict=conflict,
+            history=tuple(self.history),
+            pruned=self.pruned,
+        )
+
+    def _show(self) -> None:
+        gap = relative_gap(self.cost, self.bound)
+        line = f"best {self.cost:16,.3f}   bound {self.bound:16,.3f}   gap {gap:8.3%}"
+        if line != self._shown[1]:
+            print(f"{self.elapsed:8.2f} s   {line}", file=sys.stderr, flush=True)
+            self._shown = (self.elapsed, line)
