@@ -76,7 +76,9 @@ class Instance:
         labels = _names(_column("names", range(n) if names is None else names, n))
         agents = _agents(_column("agent", "A" * n if agent is None else agent, n), labels)
         weights = _column("weight", [1] * n if weight is None else weight, n)
-        weights = [0 if a == "B" and _missing(w) else w for w, a in zip(weights, agents, strict=True)]
+        weights = [
+            0 if a == "B" and _missing(w) else w for w, a in zip(weights, agents, strict=True)
+        ]
         vars(self).update(
             processing=_numbers("processing", times, labels),
             due=_numbers("due", _column("due", due, n), labels),

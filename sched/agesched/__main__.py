@@ -1,0 +1,5 @@
+import sys
+
+from agesched.cli import main
+
+sys.exit(main())

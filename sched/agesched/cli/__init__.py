@@ -1,0 +1,93 @@
+"""The ``agesched`` command. Each subcommand loads its module only when it runs."""
+
+import argparse
+import io
+import os
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from agesched import __version__
+
+DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command line, and return its exit code."""
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
+    try:
+        module = import_module(f"agesched.cli.{options.module}")
+        code = getattr(module, options.command)(options)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
+    except (ValueError, OSError) as error:
+        print(f"agesched: error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("agesched: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    return code
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="agesched",
+        description="Two agents on one aging machine: run the study, or schedule your own jobs.",
+        epilog="Exit codes: 0 done, 1 no schedule or a failed notebook, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"agesched {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, module: str, summary: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.set_defaults(module=module)
+        return sub
+
+    add = command("study", "notebooks", "run the notebooks in order").add_argument
+    add("--quick", action="store_true", help="a small design, to try things out")
+    add("--out", type=Path, default=Path("out"), metavar="DIR", help="default: out")
+    add("--only", nargs="+", type=int, action="extend", metavar="N", help="notebooks, by number")
+    add(
+        "-p",
+        dest="parameters",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter in every notebook that has it, as in -p sizes 8,10",
+    )
+    add("--config", type=Path, metavar="FILE.yaml", help="parameters from a file; -p wins")
+    add("--fresh", action="store_true", help="compute every run again, ignoring the run store")
+
+    add = command(
+        "init", "notebooks", "copy the notebooks and examples out for editing"
+    ).add_argument
+    add("folder", type=Path, metavar="DIR")
+
+    add = command("solve", "jobs", "schedule the jobs in a file").add_argument
+    add("file", type=Path, metavar="FILE", help="CSV, TSV, xlsx or OR-Library")
+    add("--alpha", type=float, help="aging index, -1 to 2 (default: 0.05; 0 for OR-Library)")
+    add("--method", default="auto", help="auto (default), exact, ils, bnb, ga, mip or enumerate")
+    add("--time-limit", type=float, metavar="S", help="seconds (default: 10 for auto and ils)")
+    add("--seed", type=int, default=0, metavar="N")
+    add("--json", action="store_true", help="print one JSON object in place of the table")
+    add("--out", type=Path, metavar="FILE", help="write the schedule: .csv, .tsv or .xlsx")
+    add("--gantt", type=Path, metavar="FILE", help="draw the schedule: .png, .svg or .pdf")
+    add("--instance", type=int, metavar="N", help="OR-Library: which instance, from 1")
+    add("--jobs", type=int, metavar="N", help="OR-Library: jobs per instance, if not in the name")
+    add("--sheet", metavar="NAME", help="xlsx: the sheet, if several hold jobs")
+    add("--encoding", metavar="NAME", help="the code page, such as cp1250")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+
+    add = command("generate", "jobs", "draw a feasible instance as the paper does").add_argument
+    add("--n", type=int, required=True, help="number of jobs")
+    add("--tau", type=float, required=True, metavar="T", help="tardiness factor, 0 to 1")
+    add("--due-range", type=float, required=True, metavar="R", help="due-date range, 0 to 1")
+    add("--alpha", type=float, help="aging index, -1 to 2 (default: 0.05)")
+    add("--seed", type=int, default=0, metavar="N")
+    add("--out", type=Path, metavar="FILE", help=".csv, .tsv or .xlsx (default: print CSV)")
+    return parser

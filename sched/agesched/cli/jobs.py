@@ -1,0 +1,141 @@
+"""``agesched solve`` and ``agesched generate``."""
+
+import json
+import math
+import os
+import sys
+import warnings
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from agesched import checks, generator, solvers
+from agesched.cli import DONE, FAILED
+from agesched.files import JobFileNote, read, write
+from agesched.files.source import MAX_JOBS
+from agesched.problem import PAPER_ALPHA, Instance, Schedule, evaluate
+from agesched.solvers import Result, Status
+
+PICTURES = (".png", ".svg", ".pdf")
+
+
+def solve(options: Namespace) -> int:
+    _check_target("--out", options.out, write.SUFFIXES, options.file)
+    _check_target("--gantt", options.gantt, PICTURES, options.file)
+    instance = _read(options)
+    result = solvers.solve(
+        instance, options.method, options.time_limit, options.seed, display=sys.stderr.isatty()
+    )
+    schedule = evaluate(instance, result.sequence) if result.sequence else None
+    try:
+        if schedule:
+            _save(schedule, options.out, options.gantt)
+    finally:  # a file that cannot be written must not cost the answer
+        _report(instance, result, schedule, options.json)
+    return DONE if schedule else FAILED
+
+
+def generate(options: Namespace) -> int:
+    _check_target("--out", options.out, write.SUFFIXES)
+    n = checks.whole("n", options.n, 1, MAX_JOBS)
+    alpha = PAPER_ALPHA if options.alpha is None else options.alpha
+    instance = generator.generate(n, options.tau, options.due_range, alpha, options.seed)
+    if options.out:
+        write.write_table(options.out, instance.columns())
+    else:
+        print(write.as_text(instance.columns()), end="")
+    hint = (
+        ""
+        if alpha == PAPER_ALPHA
+        else f"; the file does not hold it, so solve with --alpha {alpha:g}"
+    )
+    print(f"{n} jobs, feasible at alpha {alpha:g}{hint}", file=sys.stderr)
+    return DONE
+
+
+def _check_target(
+    flag: str, path: Path | None, suffixes: tuple[str, ...], source: Path | None = None
+) -> None:
+    """Refuse before the search what could not be written after it."""
+    if path is None:
+        return
+    if path.suffix.lower() not in suffixes:
+        raise ValueError(f"{flag} {path}: the name must end in {', '.join(suffixes)}")
+    if source and path.exists() and source.exists() and path.samefile(source):
+        raise ValueError(f"{flag} {path} would overwrite the job file: choose another name")
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise ValueError(f"{flag} {path}: no file can be written there")
+
+
+def _read(options: Namespace) -> Instance:
+    names = ("instance", "jobs", "sheet", "encoding", "decimal")
+    with warnings.catch_warnings(record=True, action="ignore") as notes:
+        warnings.simplefilter("always", JobFileNote)
+        instance = read(options.file, options.alpha, **{n: getattr(options, n) for n in names})
+    for note in notes:
+        print(f"note: {note.message}", file=sys.stderr)
+    return instance
+
+
+def _save(schedule: Schedule, table: Path | None, chart: Path | None) -> None:
+    if table:
+        write.write_table(table, _numbered(schedule))
+    if chart:
+        from agesched import plots
+
+        plots.save_gantt(schedule, chart)
+
+
+def _report(instance: Instance, result: Result, schedule: Schedule | None, as_json: bool) -> None:
+    if as_json:
+        print(_json(instance, result))
+    aside = sys.stderr if as_json else sys.stdout
+    of_b = int(instance.is_b.sum())
+    print(f"{'jobs':<12}{instance.n - of_b} of A, {of_b} of B", file=aside)
+    print(f"{'alpha':<12}{instance.alpha:g}", file=aside)
+    if not as_json:
+        print(result)
+    if result.status is Status.INFEASIBLE:
+        jobs = sorted(result.conflict, key=lambda job: instance.due[job])
+        listed = ", ".join(
+            f"{_printable(instance.names[j])} (due {instance.due[j]:g})" for j in jobs
+        )
+        subject = "These jobs of B cannot all" if len(jobs) > 1 else "This job of B cannot"
+        print(f"\n{subject} be on time: {listed}", file=aside)
+    elif not schedule:
+        print("\nNo schedule was found within the limit. There may be one.", file=aside)
+    elif not as_json:
+        print(f"\n{_aligned(_numbered(schedule))}")
+
+
+def _json(instance: Instance, result: Result) -> str:
+    fields = {
+        "status": result.status,
+        "objective": result.objective,
+        "lower_bound": result.lower_bound,
+        "sequence": [instance.names[job] for job in result.sequence],
+        "runtime": result.runtime,
+        "nodes": result.nodes,
+    }
+    return json.dumps({key: None if value == math.inf else value for key, value in fields.items()})
+
+
+def _numbered(schedule: Schedule) -> write.Columns:
+    return {"position": list(range(1, schedule.instance.n + 1))} | schedule.columns()
+
+
+def _aligned(columns: write.Columns) -> str:
+    """Text to the left, numbers to the right."""
+    padded = []
+    for title, values in columns.items():
+        texts = [title, *map(_printable, values)]
+        width, pad = max(map(len, texts)), str.ljust if isinstance(values[0], str) else str.rjust
+        padded.append([pad(text, width) for text in texts])
+    return "\n".join("  ".join(row) for row in zip(*padded, strict=True))
+
+
+def _printable(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.3f}"
+    return str(value) if str(value).isprintable() else repr(value)

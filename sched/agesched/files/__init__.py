@@ -1,0 +1,90 @@
+"""Job files. ``docs/job-files.md`` describes what is accepted."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from agesched.files import orlib, table, text
+from agesched.files.source import MAX_BYTES, JobFileError, JobFileNote, Row, Source, text_of
+from agesched.problem import PAPER_ALPHA, Instance
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["JobFileError", "JobFileNote", "read", "read_frame"]
+
+ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def read(
+    path: str | os.PathLike[str],
+    alpha: float | None = None,
+    *,
+    instance: int | None = None,
+    jobs: int | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Instance:
+    """Read jobs from CSV, TSV, xlsx or an OR-Library file. The content decides which it is.
+
+    Whatever has to be assumed is reported as a `JobFileNote` warning.
+
+    Parameters
+    ----------
+    alpha
+        The aging index. By default 0.05, and 0 for OR-Library, whose values assume no aging.
+    instance, jobs
+        For OR-Library: which instance, counted from 1, and the jobs in each if the file's name
+        does not tell.
+    sheet
+        For a workbook with jobs on several sheets.
+    encoding, decimal
+        For a file that leaves its code page or its decimal mark (``"."`` or ``","``) open.
+
+    Raises
+    ------
+    JobFileError
+        A ``ValueError`` that names the file, row, column, value and cause.
+    """
+    source = Source(os.fspath(path))
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
+    data = _bytes_of(source)
+    if data.startswith(ZIP):
+        from agesched.files import workbook  # openpyxl takes a while to load
+
+        source, rows = workbook.split(source.name, data, sheet)
+    elif sheet is not None:
+        raise source.error("a sheet was asked for, but this is not a workbook")
+    elif orlib.is_orlib(content := text.decode(source, data, encoding)):
+        return orlib.instance_from(source, content, instance, jobs, 0 if alpha is None else alpha)
+    else:
+        source, rows = text.split(source.name, content)
+    if instance is not None or jobs is not None:
+        raise source.error("instance and jobs are for OR-Library files, which hold only numbers")
+    return table.instance_from(source, rows, PAPER_ALPHA if alpha is None else alpha, decimal)
+
+
+def read_frame(frame: pd.DataFrame, alpha: float) -> Instance:
+    """`Instance.from_frame`. Rows are counted from 0, as ``iloc`` counts them."""
+    if frame.index.name is not None and frame.index.name not in frame.columns:
+        frame = frame.reset_index()
+    values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    rows = [Row(number, cells) for number, cells in enumerate(values) if any(map(text_of, cells))]
+    return table.instance_from(Source("the frame"), [Row(-1, list(frame.columns)), *rows], alpha)
+
+
+def _bytes_of(source: Source) -> bytes:
+    try:
+        with Path(source.name).open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise source.error(f"cannot be read: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise source.error(f"the file is larger than the limit of {MAX_BYTES / 1e6:g} MB")
+    if data.startswith(OLD_EXCEL):
+        raise source.error("this is an old or password-protected workbook: save it as xlsx or CSV")
+    return data
