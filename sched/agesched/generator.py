@@ -12,6 +12,10 @@ MAX_DRAWS = 1000
 MAX_JOBS_DRAWN = 300_000  # fewer draws for large instances, so that giving up stays quick
 
 
+class TooTight(ValueError):
+    """Draw after draw was infeasible."""
+
+
 def generate(
     n: int,
     tau: float,
@@ -77,7 +81,7 @@ def draw(
         instance = Instance(processing, due, weight, "A" * (n - of_b) + "B" * of_b, alpha)
         if is_feasible(instance):
             return instance, redraws
-    raise ValueError(
+    raise TooTight(
         f"the due dates are too tight: none of {draws} draws was feasible at n={n}, tau={tau:g}, "
         f"due_range={due_range:g}, alpha={alpha:g}. Lower tau, alpha or the share of B's jobs"
     )

@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -45,11 +46,12 @@ def _parser() -> argparse.ArgumentParser:
     def command(name: str, module: str, summary: str) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         sub.set_defaults(module=module)
+        sub._negative_number_matcher = re.compile(r"-[\d.]")  # -0.1,0.1 is a value, not a flag
         return sub
 
     add = command("study", "notebooks", "run the notebooks in order").add_argument
     add("--quick", action="store_true", help="a small design, to try things out")
-    add("--out", type=Path, default=Path("out"), metavar="DIR", help="default: out")
+    add("--out", type=Path, metavar="DIR", help="default: out")
     add("--only", nargs="+", type=int, action="extend", metavar="N", help="notebooks, by number")
     add(
         "-p",

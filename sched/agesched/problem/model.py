@@ -20,6 +20,15 @@ def aging_factor(work: Values, alpha: float) -> Values:
     return (1.0 + work) ** alpha
 
 
+def fluid_clock(work: np.ndarray, alpha: float) -> np.ndarray:
+    """∫ (1 + s)^α ds from 0 to `work`: the clock, if every job were tiny.
+
+    A real clock is never later than this under aging, and never earlier under learning.
+    """
+    power, log = 1 + alpha, np.log1p(work)
+    return np.expm1(power * log) / power if power else log
+
+
 @register_jitable
 def latest_on_time(due: Values) -> Values:
     """The latest completion that counts as on time: the due date, plus room for rounding."""
@@ -33,7 +42,7 @@ def tardiness(completion: float, due: float) -> float:
 
 
 @register_jitable
-def cost_tolerance(cost: float) -> float:
+def cost_tolerance(cost: Values) -> Values:
     """A schedule of this cost is *optimal* if none is cheaper by more than the value returned."""
     return 1e-6 + 1e-9 * cost
 

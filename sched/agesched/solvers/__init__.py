@@ -55,7 +55,7 @@ def solve(
         checks.one_of(f"{method} option", name, chosen.options)
     if instance.n > chosen.max_jobs:
         raise ValueError(
-            f"{method} takes at most {chosen.max_jobs} jobs, not {instance.n}: use 'exact' or 'auto'"
+            f"{method} takes at most {chosen.max_jobs} jobs, not {instance.n}: use 'auto'"
         )
     if time_limit is None:
         endless = method == "auto" or (method == "ils" and options.get("iterations") is None)

@@ -2,7 +2,7 @@
 
 import math
 
-from agesched.solvers.exact.proof import MEMORY_LIMIT, prove_optimal, usable_bytes
+from agesched.solvers.exact.method import MEMORY_LIMIT, prove_optimal, usable_bytes
 from agesched.solvers.feasibility import offer_feasible
 from agesched.solvers.ils.search import LocalSearch
 from agesched.solvers.run import LimitReached, Run

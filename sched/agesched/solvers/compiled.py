@@ -44,6 +44,10 @@ FINGERPRINT = _fingerprint()
 CACHE = _cache_folder()
 
 
+as_index: Callable[[Any], Any] = np.int64
+"""In a kernel, widens a constant or a short integer, so that its callee is compiled only once."""
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that works in arrays which its caller allocates.
 

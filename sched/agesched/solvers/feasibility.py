@@ -10,6 +10,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from agesched.problem.model import fluid_clock
 from agesched.solvers.exact.core import Core
 from agesched.solvers.exact.relaxation import no_bounds
 from agesched.solvers.jobs import Jobs
@@ -94,8 +95,7 @@ def overload(jobs: Jobs) -> np.ndarray | None:
     order = by_due_date(jobs)[: np.isfinite(jobs.deadline).sum()]
     deadline = jobs.deadline[order]
     if jobs.alpha < 0:
-        power, log = 1 + jobs.alpha, np.log1p(jobs.processing[order].cumsum())
-        late = np.flatnonzero((np.expm1(power * log) / power if power else log) > deadline)
+        late = np.flatnonzero(fluid_clock(jobs.processing[order].cumsum(), jobs.alpha) > deadline)
         return order[: late[0] + 1] if len(late) else None
     lateness = jobs.completions(order) - deadline
     late = np.flatnonzero(lateness > 0)

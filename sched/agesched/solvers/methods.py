@@ -14,7 +14,7 @@ from agesched.solvers import enumeration
 from agesched.solvers.auto import auto
 from agesched.solvers.bnb.search import branch_and_bound
 from agesched.solvers.compiled import CACHE
-from agesched.solvers.exact.proof import exact, touch_kernels
+from agesched.solvers.exact.method import exact, touch_kernels
 from agesched.solvers.ga.search import genetic_algorithm
 from agesched.solvers.ils.search import iterated_local_search
 from agesched.solvers.mip import search as mip

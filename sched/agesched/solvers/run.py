@@ -36,7 +36,7 @@ class Run:
         self.instance, self.jobs = instance, jobs_of(instance).with_table()
         self.time_limit = time_limit
         self.rng = np.random.default_rng(seed)
-        seed_kernels(self.rng.integers(2**32))
+        seed_kernels(int(self.rng.integers(2**32)))
 
         self.sequence = np.empty(0, np.int64)
         self.cost = math.inf

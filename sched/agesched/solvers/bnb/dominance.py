@@ -49,6 +49,13 @@ def is_quicker(jobs: Jobs, i: int, j: int) -> bool:
 
 
 @kernel
+def costs_no_more(jobs: Jobs, pair: Interchange) -> bool:
+    """Whether the two jobs together cost no more in S than in S′."""
+    in_s = job_cost(jobs, pair.i, pair.i_first) + job_cost(jobs, pair.j, pair.j_second)
+    return in_s <= job_cost(jobs, pair.j, pair.j_first) + job_cost(jobs, pair.i, pair.i_second)
+
+
+@kernel
 def property_1(jobs: Jobs, pair: Interchange) -> bool:
     """Two jobs of A, tardy wherever they stand, that together cost no more in S."""
     i, j = pair.i, pair.j
@@ -58,8 +65,7 @@ def property_1(jobs: Jobs, pair: Interchange) -> bool:
         and is_quicker(jobs, i, j)
         and pair.i_first > jobs.due[i]
         and pair.j_first > jobs.due[j]
-        and job_cost(jobs, i, pair.i_first) + job_cost(jobs, j, pair.j_second)
-        <= job_cost(jobs, j, pair.j_first) + job_cost(jobs, i, pair.i_second)
+        and costs_no_more(jobs, pair)
     )
 
 

@@ -108,12 +108,17 @@ def _explore(
 
         if fate == KEPT and depth + 1 < n:
             depth += 1
-        elif fate == KEPT and path.cost[n] < best_cost:
-            if sequence_cost(jobs, path.sequence) < math.inf:  # properties 5 and 6 may be off
-                best_cost = path.cost[n]
-                for position in range(n):
-                    best[position] = path.sequence[position]
+        elif fate == KEPT and path.cost[n] < best_cost and _is_feasible(jobs, path.sequence):
+            best_cost = path.cost[n]
+            for position in range(n):
+                best[position] = path.sequence[position]
     return depth, best_cost
+
+
+@kernel
+def _is_feasible(jobs: Jobs, sequence: np.ndarray) -> bool:
+    """With properties 5 and 6 off, a full sequence can be late."""
+    return sequence_cost(jobs, sequence) < math.inf
 
 
 @kernel

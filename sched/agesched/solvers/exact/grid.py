@@ -5,6 +5,7 @@ then stands for a range of work. Every bound holds over that range: it is weaker
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -34,29 +35,31 @@ def steps_of(processing: np.ndarray, points: int) -> np.ndarray:
     return np.maximum(1, (processing / unit).round().astype(np.int64))
 
 
-def grid_of(jobs: Jobs, steps: np.ndarray) -> Grid:
+def grid_of(jobs: Jobs, steps: np.ndarray, check: Callable[[], None]) -> Grid:
     """Find the ranges by two knapsack recursions over the renumbered jobs.
 
     Every set is quickest by falling numbers and slowest by rising numbers, so taking the jobs in
     those orders meets each set at its extreme.
     """
-    ranges = []
-    for best, worst, order in (
-        (np.minimum, math.inf, reversed(range(len(steps)))),
-        (np.maximum, -math.inf, range(len(steps))),
-    ):
-        clock, factor = np.full((2, steps.sum() + 1), worst)
-        work = clock.copy() if jobs.alpha >= 0 else -clock  # the end of its range with that factor
-        best_work = best if jobs.alpha >= 0 else (np.maximum if worst > 0 else np.minimum)
-        clock[0] = work[0] = 0.0
-        for job in order:
-            start = np.flatnonzero(np.isfinite(clock))
-            end = start + steps[job]
-            durations = jobs.processing[job] * aging_factor(work[start], jobs.alpha)
-            clock[end] = best(clock[end], clock[start] + durations)
-            work[end] = best_work(work[end], work[start] + jobs.processing[job])
-        reached = np.isfinite(clock)
-        factor[reached] = aging_factor(work[reached], jobs.alpha)
-        ranges.append((clock, factor))
-    (earliest, least_factor), (latest, greatest_factor) = ranges
+    falling = np.arange(len(steps))[::-1]
+    earliest, least_factor = _extremes(jobs, steps, falling, -1, check)
+    latest, greatest_factor = _extremes(jobs, steps, falling[::-1], 1, check)
     return Grid(steps, earliest, latest, least_factor, greatest_factor)
+
+
+def _extremes(
+    jobs: Jobs, steps: np.ndarray, order: np.ndarray, sign: int, check: Callable[[], None]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The greatest clock and factor at each point; with `sign` -1, the least."""
+    work_sign = sign if jobs.alpha >= 0 else -sign  # under learning, more work is a lower factor
+    further = {1: np.maximum, -1: np.minimum}
+    clock, work = (np.full(steps.sum() + 1, -side * math.inf) for side in (sign, work_sign))
+    clock[0] = work[0] = 0.0
+    for job in order:
+        check()
+        start = np.flatnonzero(np.isfinite(clock))
+        end = start + steps[job]
+        durations = jobs.processing[job] * aging_factor(work[start], jobs.alpha)
+        clock[end] = further[sign](clock[end], clock[start] + durations)
+        work[end] = further[work_sign](work[end], work[start] + jobs.processing[job])
+    return clock, aging_factor(np.where(np.isfinite(work), work, 0), jobs.alpha)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.compiled import kernel
+from agesched.solvers.compiled import as_index, kernel
 from agesched.solvers.exact.grid import Grid
 from agesched.solvers.exact.rules import Facts, Pair, swap_wins
 from agesched.solvers.jobs import Jobs, job_cost
@@ -106,7 +106,7 @@ def connect(
             i, j, start = network.nodes[before].job, node.job, network.nodes[before].start
             if i == j or through[before] + onward[index] >= limit:
                 continue
-            if not _is_ruled_out(jobs, facts, grid, np.int64(i), np.int64(j), start):
+            if not _is_ruled_out(jobs, facts, grid, as_index(i), as_index(j), start):
                 if count == len(network.arcs):
                     return False
                 network.arcs[count] = before

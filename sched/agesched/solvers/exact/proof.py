@@ -1,121 +1,45 @@
-"""The exact method: a good schedule, a rising bound, and ever wider passes, in turns.
+"""Closing the gap: a rising bound, ever wider passes, and the local search, in turns.
 
-The turns are measured in counted effort and never in seconds, so a run that ends in a proof is the
-same on every machine, however busy.
+The turns are measured in counted effort and never in seconds, so a run that ends in a proof takes
+the same steps however busy the machine is.
 """
 
 import math
 
 import numpy as np
 
-from agesched import checks
 from agesched.solvers.ascent import Ascent
 from agesched.solvers.exact.core import Core
 from agesched.solvers.exact.grid import grid_of, steps_of
 from agesched.solvers.exact.relaxation import HeadBound, HeadBounds, Relaxation, first_prices
-from agesched.solvers.feasibility import early_jobs, offer_feasible
-from agesched.solvers.fluid import unit_values
 from agesched.solvers.ils.search import LocalSearch
 from agesched.solvers.jobs import cutoff_for
 from agesched.solvers.run import LimitReached, Run
 
-MEMORY_LIMIT = 2.0  # GB
-INTERPRETER_BYTES = 3e8
 BYTES_PER_NODE = 200  # with its labels, its entry in the table, and temporaries
 BYTES_PER_ARC = 5
-MAX_NODES = 4_000_000
-MAX_ARCS = 60_000_000
-ARC_EFFORT = 60  # building and tuning the arcs takes about this many rounds without them
-STATE_EFFORT, KICK_EFFORT, STEP_EFFORT = 15, 50, 20_000  # times n, times n², and as it stands
+MAX_NODES, MAX_ARCS = 3_000_000, 30_000_000  # so that one shortest path stays short
+WIDENING = 3
+
+# Effort is counted in visits to a node or an arc of the network.
+STEP_EFFORT = 20_000  # what Python adds to a step of the ascent
+STATE_EFFORT = 15  # times n, for a state of the search
+KICK_EFFORT = 50  # times n², for a kick of the local search
+ARC_EFFORT = 60  # times a round without arcs, to build and tune the arcs
 
 
-def exact(run: Run, memory_limit: float = MEMORY_LIMIT) -> None:
-    """Prove the optimum, or stop at a limit with the best schedule and a valid bound.
-
-    Parameters
-    ----------
-    memory_limit
-        In GB, for the whole process. The interpreter and its libraries count as 0.3 of it.
-    """
-    memory = usable_bytes(memory_limit)
-    if offer_feasible(run, memory):
-        prove_optimal(run, LocalSearch(run), memory)
-
-
-def usable_bytes(memory_limit: float) -> float:
-    """What a limit in GB leaves for the search. Even a tiny limit leaves it a quarter."""
-    total = checks.positive("memory_limit", memory_limit) * 1e9
-    return max(total - INTERPRETER_BYTES, total / 4)
-
-
-def prove_optimal(run: Run, local_search: LocalSearch, memory: float) -> None:
-    """Close the gap of a run that has a schedule, in `memory` bytes."""
-    local_search.iterate(run.instance.n // 4)
-    if run.instance.alpha < 0:
-        _bound_by_early_jobs(run, local_search, memory)
-    if not run.settled:
-        _close_gap(run, local_search, memory)
-
-
-def _bound_by_early_jobs(run: Run, local_search: LocalSearch, memory: float) -> None:
-    """Solve easier instances, in which only the jobs due first count. Each gives a lower bound.
-
-    A machine that learns soon catches up, so the cost often arises early. The many orders of the
-    later jobs would then swamp a search from the back, unless those jobs are free anywhere.
-    """
-    jobs, instance = run.jobs, run.instance
-    ends = jobs.completions(run.sequence)
-    last_tardy = ends[ends > jobs.free_until()[run.sequence]].max(initial=0)
-    for counted in early_jobs(jobs, first=int((jobs.free_until() <= last_tardy).sum())):
-        if run.settled:
-            return
-        easier = instance.replace(
-            weight=instance.weight * counted, agent=np.where(counted, instance.agent, "A")
-        )
-        part = Run(easier, run.time_limit - run.elapsed)
-        part.offer(run.sequence)
-        try:
-            _close_gap(part, LocalSearch(part), memory)
-        finally:
-            run.offer(part.sequence)
-            run.raise_bound(part.bound)
-            run.nodes += part.nodes
-        local_search.polish(part.sequence)
-
-
-def _close_gap(run: Run, local_search: LocalSearch, memory: float) -> None:
-    core = Core(run, run.jobs)
-    run.offer(core.completed(core.order_in(run.sequence)))
-    if not run.settled:
-        _Proof(run, core, local_search, memory).complete()
-
-
-def touch_kernels(run: Run) -> None:
-    """Call every kernel of the method once, whether or not the instance needs it."""
-    offer_feasible(run)
-    search = LocalSearch(run)
-    proof = _Proof(run, Core(run, run.jobs), search, 1e8)
-    prices = proof.prices
-    unit_values(run)
-    run.bound = -math.inf
-    search.iterate(1)
-    proof.core.search(proof.bounds(), math.inf, 1)
-    proof.relaxation.add_arcs(prices, math.inf, 1000, run.check)
-    proof.relaxation.shrink(prices, math.inf)
-    proof.relaxation.evaluate(prices)
-
-
-class _Proof:
-    """Effort is counted in visits to a node or an arc of the network."""
+class Proof:
+    """The search for a schedule cheaper than the run's best, within `memory` bytes."""
 
     def __init__(self, run: Run, core: Core, local_search: LocalSearch, memory: float) -> None:
         self.run, self.core, self.local_search = run, core, local_search
         nodes = int(min(MAX_NODES, memory / 2 / BYTES_PER_NODE))
         if nodes < core.n**2:
             raise LimitReached("memory")
+        # Rounding to a coarser grid costs the bound more, the more jobs there are.
         points = min(nodes // core.n, 100 * core.n + core.n**2 // 2)
-        self.grid = grid_of(core.jobs, steps_of(core.jobs.processing, points))
-        self.relaxation = Relaxation(core.jobs, core.facts, self.grid)
+        self.grid = grid_of(core.jobs, steps_of(core.jobs.processing, points), run.check)
+        self.relaxation = Relaxation(core.jobs, core.facts, self.grid, run.check)
         self.prices = first_prices(core.jobs, core.order_in(run.sequence))
         if local_search.values is not None:
             self.prices = local_search.values[core.original] * core.jobs.processing
@@ -139,7 +63,7 @@ class _Proof:
         self._search(most_effort=ARC_EFFORT * self._round_effort())
         if not run.settled:
             most = int(min(MAX_ARCS, self.spare / 2 / BYTES_PER_ARC))
-            relaxation.add_arcs(self.prices, self.cutoff, most, run.check)
+            relaxation.add_arcs(self.prices, self.cutoff, most)
             if relaxation.has_arcs:
                 self._tune(least_rounds=4)
         self._search(most_effort=math.inf)
@@ -198,7 +122,7 @@ class _Proof:
     def _widen(self) -> None:
         """Make a pass wider than the last, and give the local search a share of its effort."""
         run, n = self.run, self.core.n
-        self.width = min(3 * self.width, self._widest())
+        self.width = min(WIDENING * self.width, self._widest())
         before, cutoff = run.nodes, self.cutoff
         sequence, dropped = self.core.search(self.bounds(), cutoff, self.width)
         if sequence is not None:

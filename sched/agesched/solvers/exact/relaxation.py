@@ -59,8 +59,8 @@ def first_prices(jobs: Jobs, order: np.ndarray) -> np.ndarray:
 class Relaxation:
     """The network of one instance, which shrinks as the bounds close."""
 
-    def __init__(self, jobs: Jobs, facts: Facts, grid: Grid) -> None:
-        self._jobs, self._facts, self._grid = jobs, facts, grid
+    def __init__(self, jobs: Jobs, facts: Facts, grid: Grid, check: Callable[[], None]) -> None:
+        self._jobs, self._facts, self._grid, self._check = jobs, facts, grid, check
         self._n, self._last = len(grid.steps), len(grid.earliest) - 1
         nodes = np.empty(self._n * self._last, paths.NODE)
         nodes = nodes[: paths.list_nodes(jobs, grid, nodes)]
@@ -103,17 +103,17 @@ class Relaxation:
             self._network = network._replace(nodes=network.nodes[through + onward - own < limit])
             return
         paths.forward(network, prices, self._labels)
+        self._check()
         behind, useful = np.empty_like(self._labels), np.empty(len(network.arcs), bool)
         paths.backward(network, prices, self._labels, self._last, limit, behind, useful)
+        self._check()
         kept = self._labels["best"] + behind["best"] < limit
         count = paths.compact(network, kept, useful, np.empty(len(kept), np.int32))
         arcs = network.arcs[: network.first_arc[count]]
         self._network = paths.Network(network.nodes[:count], network.first_arc[: count + 1], arcs)
         self._labels = self._labels[:count]
 
-    def add_arcs(
-        self, prices: np.ndarray, cutoff: float, most: int, check: Callable[[], None]
-    ) -> None:
+    def add_arcs(self, prices: np.ndarray, cutoff: float, most: int) -> None:
         """Change to the network with arcs, unless it needs more than `most` of them."""
         nodes, limit = self._network.nodes, self._limit(prices, cutoff)
         through, onward, _ = self._plain_paths(prices)
@@ -123,7 +123,7 @@ class Relaxation:
         given = self._jobs, self._facts, self._grid, network, first_ending, through, onward, limit
         batch = PAIRS_PER_CALL // self._n
         for first in range(0, len(nodes), batch):
-            check()
+            self._check()
             if not paths.connect(*given, (first, min(len(nodes), first + batch))):
                 return
         self._network = network._replace(arcs=network.arcs[: network.first_arc[-1]])
@@ -146,6 +146,7 @@ class Relaxation:
         nodes, onward = self._network.nodes, np.empty_like(self._to)
         paths.plain_forward(nodes, prices, self._to, self._last_node)
         paths.plain_backward(nodes, prices, onward)
+        self._check()
         own = nodes["cost"] - prices[nodes["job"]]
         return self._to[nodes["start"]] + own, onward[nodes["end"]] + own, own
 

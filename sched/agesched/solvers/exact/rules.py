@@ -16,6 +16,8 @@ from agesched.problem.model import aging_factor, longest_first_is_quickest
 from agesched.solvers.compiled import kernel
 from agesched.solvers.jobs import Jobs, is_free, job_cost, makespan
 
+ROUNDING = 1e-13  # sums of durations are good to this share of the makespan
+
 
 class Facts(NamedTuple):
     """What the rules need to know about the instance as a whole."""
@@ -37,7 +39,7 @@ class Pair(NamedTuple):
 def facts_of(jobs: Jobs) -> Facts:
     horizon, weight = makespan(jobs, jobs.quickest_order()[::-1].copy()), float(jobs.weight.sum())
     last_deadline = float(jobs.deadline[jobs.deadline < math.inf].max(initial=-math.inf))
-    blur = 1e-13 * horizon
+    blur = ROUNDING * horizon
     return Facts(jobs.alpha not in (0, 1), last_deadline, weight, blur, blur * weight)
 
 
@@ -64,7 +66,7 @@ def free_ending(jobs: Jobs, among: np.ndarray) -> np.ndarray:
     delayed if (p_max − p_k/2)·g(0) ≤ p_k·f(S).
     """
     part = jobs.subset(among)
-    free = part.free_until() >= makespan(part, part.quickest_order()[::-1].copy())
+    free = part.free_until() >= makespan(part, part.quickest_order()[::-1].copy()) * (1 + ROUNDING)
     if jobs.alpha < 0:
         length = part.processing
         slowdown = (length.max() - length / 2) * (1 - aging_factor(length, jobs.alpha))
@@ -85,9 +87,9 @@ def swap_wins(
     """Whether i need never run right before j, if the pair starts between `low` and `high`.
 
     The swapped pair must be feasible and win at every such clock. The saving is piecewise linear,
-    so it is least at an end of the range or where a job of the kept pair turns tardy. A swap that lengthens
-    the pair delays all later jobs. That is ruled out while one of them could be B's, and otherwise
-    charged at the weight of all of A's jobs.
+    so it is least at an end of the range or where a job of the kept pair turns tardy. A swap that
+    lengthens the pair delays all later jobs. That is ruled out while one of them could be B's, and
+    otherwise charged at the weight of all of A's jobs.
     """
     high = max(low, min(high, jobs.deadline[i] - kept.first, jobs.deadline[j] - kept.second))
     if high + swapped.second > jobs.deadline[i] or high + swapped.first > jobs.deadline[j]:

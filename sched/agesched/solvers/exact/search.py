@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.compiled import kernel
+from agesched.solvers.compiled import as_index, kernel
 from agesched.solvers.exact.relaxation import HeadBounds
 from agesched.solvers.exact.rules import Facts, Pair, another_goes_last, swap_wins
 from agesched.solvers.exact.tails import STATE, at, curve_of, dominates
@@ -141,7 +141,7 @@ def _expand(
         # Rising numbers are the head's slowest order.
         latest = max(state.floor, min(state.latest + facts.blur, makespan(jobs, head)))
         curve = curve_of(
-            jobs, np.int64(-1), tail, state.work, state.floor, latest, scratch.hinges[0]
+            jobs, as_index(-1), tail, state.work, state.floor, latest, scratch.hinges[0]
         )
 
         length, work, floor = -1.0, 0.0, 0.0
@@ -172,7 +172,7 @@ def _expand(
             if cost + rest >= limit:
                 continue
             useful = floor + leeway
-            if len(tail) and _swap_wins(jobs, facts, job, np.int64(tail[-1]), work, floor, useful):
+            if len(tail) and _swap_wins(jobs, facts, job, as_index(tail[-1]), work, floor, useful):
                 continue
             child = children[count]
             child.parent, child.job, child.key = parent, job, state.key ^ scratch.keys[job]
@@ -239,7 +239,7 @@ def _sieve(
     effort = 0
     while index < len(children) and effort < 10 * JOBS_PER_CALL:
         new = children[index]
-        bucket = np.int64(new.key >> np.uint64(1)) & (len(buckets) - 1)
+        bucket = as_index(new.key >> np.uint64(1)) & (len(buckets) - 1)
         rival = buckets[bucket]
         while rival >= 0 and alive[index]:
             old = children[rival]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.compiled import kernel
+from agesched.solvers.compiled import as_index, kernel
 from agesched.solvers.exact.rules import Facts, wins
 from agesched.solvers.jobs import Jobs, duration
 
@@ -48,7 +48,7 @@ def curve_of(
     """
     clock, cost, slope, count = low, 0.0, 0.0, 0
     for k in range(len(rest) - (first < 0), -1, -1):
-        job = first if k == len(rest) else np.int64(rest[k])
+        job = first if k == len(rest) else as_index(rest[k])
         clock += duration(jobs, job, work)
         work += jobs.processing[job]
         lateness, weight = clock - jobs.due[job], jobs.weight[job]
@@ -94,8 +94,8 @@ def dominates(
     if high > low:
         work = other["work"]
         own_tail, other_tail = tails[state["parent"], :depth], tails[other["parent"], :depth]
-        cheap = curve_of(jobs, np.int64(state["job"]), own_tail, work, low, high, room[0])
-        dear = curve_of(jobs, np.int64(other["job"]), other_tail, work, low, high, room[1])
+        cheap = curve_of(jobs, as_index(state["job"]), own_tail, work, low, high, room[0])
+        dear = curve_of(jobs, as_index(other["job"]), other_tail, work, low, high, room[1])
         saving = min(saving, at(dear, high)[0] - at(cheap, high)[0])
         for clock in dear.hinges[:, 0]:
             saving = min(saving, at(dear, clock)[0] - at(cheap, clock)[0])

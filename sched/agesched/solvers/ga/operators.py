@@ -1,6 +1,7 @@
 """Edge recombination, with the paper's two mutations built into it."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,16 @@ class EdgeMap(NamedTuple):
 
 def empty_edge_map(n: int) -> EdgeMap:
     return EdgeMap(np.zeros((n, 4), np.int64), *np.zeros((3, n), np.int64))
+
+
+def edge_map(mother: Sequence[int], father: Sequence[int]) -> dict[int, list[int]]:
+    """The edge map of two orders of the same labels, as `breed` builds it."""
+    labels, edges = sorted(mother), empty_edge_map(len(mother))
+    fill_edge_map(edges, np.searchsorted(labels, mother), np.searchsorted(labels, father))
+    return {
+        label: sorted(labels[other] for other in edges.neighbours[job, : edges.degree[job]])
+        for job, label in enumerate(labels)
+    }
 
 
 @kernel

@@ -17,10 +17,10 @@ GENES_PER_CALL = 1_000_000
 def genetic_algorithm(
     run: Run,
     population: int = 3,
-    population_size: int = 100,
-    mutation_rate: float = 0.1,
-    stall_generations: int = 100,
-    fitness_offset: float = 1.0,
+    population_size: int = 50,
+    mutation_rate: float = 0.15,
+    stall_generations: int = 25,
+    fitness_offset: float = 100.0,
 ) -> None:
     """Evolve feasible schedules until the best one stops improving.
 

@@ -33,7 +33,8 @@ class Timeline(NamedTuple):
 
 
 def empty_timeline(n: int) -> Timeline:
-    return Timeline(np.arange(n), np.arange(n), *np.zeros((4, n + 1)), np.zeros(2 * n))
+    work, clock, cost, tardy_weight = np.zeros((4, n + 1))
+    return Timeline(np.arange(n), np.arange(n), work, clock, cost, tardy_weight, np.zeros(2 * n))
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from agesched import checks
 from agesched.solvers.bnb.bounds import root_bound
-from agesched.solvers.compiled import below, kernel
+from agesched.solvers.compiled import as_index, below, kernel
 from agesched.solvers.feasibility import offer_feasible
 from agesched.solvers.fluid import unit_values
 from agesched.solvers.ils.construction import build_backwards
@@ -59,7 +59,7 @@ class LocalSearch:
         )
         self._line = empty_timeline(n)
         self._queue = Queue(np.arange(n), np.zeros(n, bool), np.zeros(1, np.int64))
-        self._known_best = math.inf
+        self._cost = self._known_best = math.inf  # of the current schedule; of the best one seen
         run.raise_bound(root_bound(jobs))
         self.values = unit_values(run) if n >= FLUID_FROM and not run.settled else None
         self.polish(build_backwards(run, self.values))
@@ -118,7 +118,7 @@ def _wake(line: Timeline, queue: Queue, position: int) -> None:
 @kernel
 def _descend(jobs: Jobs, line: Timeline, queue: Queue, least_gain: float) -> bool:
     """Move queued jobs, in random order, for a short while. Returns whether none is left."""
-    refresh(jobs, line, np.int64(0))
+    refresh(jobs, line, as_index(0))
     for _ in range(POSITIONS_PER_CALL // len(line.sequence) + 1):
         if queue.size[0] == 0:
             return True

@@ -45,7 +45,7 @@ def _ask_highs(run: Run, model: Model) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         question, answer = Path(folder, "question"), Path(folder, "answer")
         question.write_bytes(pickle.dumps((model.arrays(), stop_at)))
-        command = [sys.executable, "-P", Path(__file__).with_name("worker.py"), answer]
+        command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), str(answer)]
         with question.open("rb") as stdin, Path(folder, "log").open("w+") as log:
             worker = subprocess.Popen(command, stdin=stdin, stdout=log, stderr=log)
             try:

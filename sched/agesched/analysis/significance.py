@@ -1,0 +1,113 @@
+"""Paired comparisons of methods: the paper's t-tests, and the checks that they need."""
+
+import warnings
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from agesched.analysis.errors import labels_of
+
+LEVEL = 0.05
+RESAMPLES = 2000
+MEASURES = (
+    "difference",
+    "difference_low",
+    "difference_high",
+    "effect",
+    "effect_low",
+    "effect_high",
+)
+TESTS = ("t", "p_two_tailed", "p_one_tailed", "p_wilcoxon", "p_normal")
+
+
+def paired_tests(
+    errors: pd.DataFrame, by: Sequence[str] = (), value: str = "error"
+) -> pd.DataFrame:
+    """Compare each two methods, case by case, within each group of the columns `by`.
+
+    Returns
+    -------
+    One row a comparison, of ``first`` minus ``second``:
+
+    - ``pairs`` used, of which ``ties``; and ``left_out``, where either value is missing.
+    - The mean ``difference`` and the ``effect`` (mean over standard deviation), each with a 95%
+      bootstrap interval.
+    - ``t`` with ``p_two_tailed``, and ``p_one_tailed`` for "first is greater"; ``p_wilcoxon``, from
+      the signed ranks without ties; ``p_normal``, from Shapiro and Wilk.
+    - ``p_holm`` and ``p_wilcoxon_holm``, corrected for all the tests in the table.
+    - A ``note`` where there is no test, such as when all differences are 0.
+    """
+    wide = errors.pivot(index=labels_of(errors), columns="method", values=value)
+    rows = []
+    for key, group in wide.groupby(list(by)) if by else [((), wide)]:
+        for first, second in combinations(errors["method"].unique(), 2):
+            names = dict(zip(by, key, strict=True)) | {"first": first, "second": second}
+            rows.append(names | _compare((group[first] - group[second]).to_numpy()))
+    if not rows:
+        raise ValueError("a paired test needs the runs of at least two methods")
+    table = pd.DataFrame(rows)
+    notes = table.pop("note")
+    return table.assign(
+        p_holm=holm(table["p_two_tailed"]), p_wilcoxon_holm=holm(table["p_wilcoxon"]), note=notes
+    )
+
+
+def clear_wins(tests: pd.DataFrame) -> list[str]:
+    """The rows of `paired_tests` that both corrected tests reject, as "ga1 beats ga3"."""
+    clear = tests[(tests["p_holm"] < LEVEL) & (tests["p_wilcoxon_holm"] < LEVEL)]
+    return [
+        f"{first} beats {second}" if t < 0 else f"{second} beats {first}"
+        for first, second, t in clear[["first", "second", "t"]].to_numpy()
+    ]
+
+
+def holm(p_values: pd.Series) -> pd.Series:
+    """Holm's step-down correction. Missing values are no tests, and stay missing."""
+    rising = p_values.dropna().sort_values()
+    corrected = (rising * np.arange(len(rising), 0, -1)).cummax().clip(upper=1)
+    return corrected.reindex(p_values.index)
+
+
+def _compare(all_differences: np.ndarray) -> dict[str, Any]:
+    differences = all_differences[~np.isnan(all_differences)].round(12)
+    row: dict[str, Any] = {
+        "pairs": len(differences),
+        "ties": int((differences == 0).sum()),
+        "left_out": len(all_differences) - len(differences),
+        **dict.fromkeys([*MEASURES, *TESTS], np.nan),
+        "note": "",
+    }
+    if len(differences) < 2:
+        return row | {"note": "fewer than two pairs"}
+    row["difference"] = differences.mean()
+    if np.ptp(differences) == 0:
+        return row | {"note": "all differences are " + ("equal" if differences[0] else "zero")}
+
+    with warnings.catch_warnings(action="ignore"):  # of few or tied values, which the row shows
+        t_test = stats.ttest_1samp(differences, 0)
+        interval = stats.bootstrap(
+            (differences,), _mean_and_effect, n_resamples=RESAMPLES, method="percentile", rng=0
+        ).confidence_interval
+        unequal = differences[differences != 0]
+        return row | {
+            "difference_low": interval.low[0],
+            "difference_high": interval.high[0],
+            "effect": _mean_and_effect(differences)[1],
+            "effect_low": interval.low[1],
+            "effect_high": interval.high[1],
+            "t": t_test.statistic,
+            "p_two_tailed": t_test.pvalue,
+            "p_one_tailed": stats.t.sf(t_test.statistic, t_test.df),
+            "p_wilcoxon": stats.wilcoxon(unequal).pvalue,
+            "p_normal": stats.shapiro(differences).pvalue if len(differences) > 2 else np.nan,
+        }
+
+
+def _mean_and_effect(values: np.ndarray, axis: int = -1) -> np.ndarray:
+    """A resample whose values are all equal has no spread, and counts as no effect."""
+    mean, spread = values.mean(axis), values.std(axis, ddof=1)
+    return np.array([mean, mean / np.where(np.ptp(values, axis) > 0, spread, np.inf)])

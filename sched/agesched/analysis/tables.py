@@ -1,0 +1,51 @@
+"""Means and spreads, by any grouping."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+CONFIGURATION = ["n", "tau", "due_range"]
+
+
+def search_summary(runs: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
+    """Nodes and seconds for each method. Where runs ``hit_limit``, both are understated."""
+    marked = runs.assign(stopped=runs["limit"].fillna("") != "")
+    return marked.groupby([*by, "method"], sort=False).agg(
+        nodes_mean=("nodes", "mean"),
+        nodes_sd=("nodes", "std"),
+        runtime_mean=("runtime", "mean"),
+        runtime_sd=("runtime", "std"),
+        hit_limit=("stopped", "sum"),
+    )
+
+
+def error_summary(errors: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
+    """Error rates and seconds for each method, with a count of each kind of missing error."""
+    outcomes = {
+        name.replace(" ", "_"): errors["outcome"] == name
+        for name in ("optimal", "zero missed", "no schedule", "unproven")
+    }
+    return (
+        errors.assign(**outcomes)
+        .groupby([*by, "method"], sort=False)
+        .agg(
+            runs=("error", "size"),
+            error_mean=("error", "mean"),
+            error_sd=("error", "std"),
+            error_max=("error", "max"),
+            **{name: (name, "sum") for name in outcomes},
+            runtime_mean=("runtime", "mean"),
+            runtime_sd=("runtime", "std"),
+        )
+    )
+
+
+def table1(bnb_runs: pd.DataFrame, ga_errors: pd.DataFrame) -> pd.DataFrame:
+    """The paper's Table 1: a row for each configuration, and columns such as ``ga3_error_mean``."""
+    errors = error_summary(ga_errors, CONFIGURATION).drop(columns=["runs", "error_max"])
+    blocks = [
+        block.droplevel("method").add_prefix(f"{method}_")
+        for summary in (search_summary(bnb_runs, CONFIGURATION), errors)
+        for method, block in summary.groupby("method", sort=False)
+    ]
+    return pd.concat(blocks, axis="columns").reset_index()

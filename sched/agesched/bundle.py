@@ -1,0 +1,31 @@
+"""The notebooks, examples and committed results that come with the package."""
+
+import shutil
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
+"""Inside a wheel, or the top of a clone."""
+
+NOTEBOOKS = "[0-9][0-9]_*.ipynb"
+
+
+def locate(path: str) -> Path:
+    """Find a file from the working folder, from the one above it, or among the bundled ones.
+
+    A notebook may run in the project's folder or in ``notebooks``, or have no project at all.
+    """
+    found = (folder / path for folder in (Path(), Path(".."), ROOT) if (folder / path).exists())
+    return next(found, Path(path))
+
+
+def copy_out(folder: Path) -> dict[Path, bool]:
+    """Copy the notebooks and examples. For each target, whether it was written or already there."""
+    written = {}
+    for source in sorted([*ROOT.glob(f"notebooks/{NOTEBOOKS}"), *ROOT.glob("examples/*.*")]):
+        target = folder / source.relative_to(ROOT)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        written[target] = not (target.exists() or target.is_symlink())
+        if written[target]:
+            shutil.copyfile(source, target)  # not its mode: the package may be read-only
+    return written

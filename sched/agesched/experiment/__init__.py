@@ -1,0 +1,8 @@
+"""Designs, and running methods on them: in parallel, and each run only once."""
+
+from agesched.experiment.design import Case, Design, requoted
+from agesched.experiment.lab import Lab
+from agesched.experiment.methods import Builtin, paper_gas
+from agesched.experiment.paper import PaperExperiment
+
+__all__ = ["Builtin", "Case", "Design", "Lab", "PaperExperiment", "paper_gas", "requoted"]

@@ -1,0 +1,123 @@
+"""Which instances an experiment uses."""
+
+import dataclasses
+import hashlib
+from collections.abc import Iterable, Iterator
+from itertools import product
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from agesched.generator import TooTight, draw
+from agesched.parameters import checked
+from agesched.problem import PAPER_ALPHA, Instance
+from agesched.problem.model import fluid_clock
+
+
+class Case(NamedTuple):
+    """An instance, the labels that name it in every table, and the seed that its solvers get."""
+
+    labels: dict[str, Any]
+    instance: Instance
+    seed: int = 0
+    redraws: int = 0  # infeasible instances drawn before this one
+
+    def variant(self, instance: Instance, **labels: Any) -> "Case":
+        """The same case with another instance, and with labels changed or added."""
+        return self._replace(instance=instance, labels=self.labels | labels)
+
+
+@dataclasses.dataclass(frozen=True)
+class Design:
+    """Every combination of size, τ and R, with `replications` instances of each.
+
+    The defaults are the paper's experiment as this project reads it. Lists may be given as text
+    (``"8,10"``) or as one number. The fields are those of `agesched.generate`.
+    """
+
+    sizes: Any = (8, 10, 12)
+    taus: Any = (0.2, 0.4)
+    due_ranges: Any = (0.2, 0.4, 0.6, 0.8)
+    alpha: float = PAPER_ALPHA
+    replications: int = 30
+    seed: int = 0
+    b_share: float = 0.5
+    processing_range: Any = (1, 20)
+    weight_range: Any = (1, 20)
+
+    def __post_init__(self) -> None:
+        vars(self).update({name: checked(name, value) for name, value in vars(self).items()})
+
+    def replace(self, **changes: Any) -> "Design":
+        """A copy with some fields changed."""
+        return dataclasses.replace(self, **changes)
+
+    def apart(self, purpose: str) -> "Design":
+        """The same design on seeds of its own, as a pilot needs."""
+        return self.replace(seed=_seed_for(purpose, self.seed))
+
+    @property
+    def configurations(self) -> list[tuple[int, float, float]]:
+        """Each (n, τ, R)."""
+        return list(product(self.sizes, self.taus, self.due_ranges))
+
+    def differences(self) -> list[str]:
+        """The fields that differ from the paper's. Another seed is still the paper's design."""
+        paper = vars(Design(seed=self.seed))
+        return [name for name, value in vars(self).items() if value != paper[name]]
+
+    def cases(self, skip_tight: bool = False) -> list[Case]:
+        """Draw the instances. Each depends on its own labels, and not on the rest of the design.
+
+        A configuration in which hardly any draw is feasible raises ``ValueError``. With
+        `skip_tight` it is left out instead, as long as another one remains.
+        """
+        cases: list[Case] = []
+        for configuration in self.configurations:
+            try:
+                cases += [self._case(*configuration, index) for index in range(self.replications)]
+            except TooTight:
+                if not skip_tight or (not cases and configuration == self.configurations[-1]):
+                    raise
+        return cases
+
+    def __iter__(self) -> Iterator[Case]:
+        return iter(self.cases())
+
+    def _case(self, n: int, tau: float, due_range: float, replication: int) -> Case:
+        identity = self.seed, n, tau, due_range, replication
+        instance, redraws = draw(
+            n,
+            tau,
+            due_range,
+            self.alpha,
+            _seed_for("instance", *identity),
+            self.b_share,
+            self.processing_range,
+            self.weight_range,
+        )
+        labels = {"n": n, "tau": tau, "due_range": due_range, "alpha": self.alpha}
+        labels["replication"] = replication
+        return Case(labels, instance, _seed_for("solver", *identity) % 2**31, redraws)
+
+
+def requoted(instance: Instance, alpha: float) -> Instance:
+    """The jobs on a machine with index `alpha`, and due dates that allow for it.
+
+    Each due date is read as an amount of work, and becomes the time at which that much is done.
+    """
+    return instance.replace(alpha=alpha, due=fluid_clock(instance.due, alpha))
+
+
+def jobs_table(cases: Iterable[Case]) -> pd.DataFrame:
+    """One row for each job of each case."""
+    return pd.DataFrame(
+        case.labels | dict(zip(columns, values, strict=True))
+        for case in cases
+        for columns in [case.instance.columns()]
+        for values in zip(*columns.values(), strict=True)
+    )
+
+
+def _seed_for(*identity: Any) -> int:
+    return int.from_bytes(hashlib.sha256(repr(identity).encode()).digest()[:7])

@@ -1,0 +1,110 @@
+"""One run of one method, built in or the user's own, as a row of a table."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from agesched import checks
+from agesched.parameters import checked
+from agesched.problem import Instance, evaluate
+from agesched.solvers import Status, compiled, solve
+from agesched.solvers.methods import METHODS
+
+FAILED = "failed"
+COLUMNS = ("status", "objective", "nodes", "runtime", "sequence", "lower_bound", "limit", "failure")
+Row = dict[str, Any]
+
+
+class Builtin:
+    """A method of `agesched.solve` with its keywords, as in ``Builtin("ga", population=2)``."""
+
+    def __init__(self, method: str, **options: Any) -> None:
+        self.method, self.options = checks.one_of("method", method, METHODS), options
+
+    def __repr__(self) -> str:
+        options = "".join(f", {name}={value!r}" for name, value in sorted(self.options.items()))
+        return f"Builtin({self.method!r}{options})"
+
+
+Method = Builtin | Callable[[Instance, int], Iterable[int]]
+Methods = Mapping[str, Method | str] | Iterable[Method | str]
+
+
+def paper_gas(**settings: Any) -> dict[str, Builtin]:
+    """The paper's four genetic algorithms, ``ga1`` to ``ga4``, with the settings given."""
+    for name in settings:
+        checks.one_of("GA setting", name, set(METHODS["ga"].options) - {"population"})
+    settings = {name: checked(name, value) for name, value in settings.items()}
+    return {f"ga{kind}": Builtin("ga", population=kind, **settings) for kind in (1, 2, 3, 4)}
+
+
+def by_name(methods: Methods) -> dict[str, Method]:
+    """Look up the methods given as text, and name those that came in a list."""
+    if isinstance(methods, str) or not isinstance(methods, Iterable):
+        raise ValueError(f"methods must be a list or a dict, not {methods!r}")
+    if not isinstance(methods, Mapping):
+        listed = list(methods)
+        methods = {str(getattr(m, "method", getattr(m, "__name__", m))): m for m in listed}
+        if len(methods) < len(listed):
+            raise ValueError("two methods have the same name: give a dict from names to methods")
+    known = {name: Builtin(name) for name in METHODS} | paper_gas()
+    known["bnb-paper"] = Builtin("bnb", bound="paper")
+    return {
+        name: method
+        if isinstance(method, Builtin) or callable(method)
+        else known[checks.one_of("method", method, known)]
+        for name, method in methods.items()
+    }
+
+
+class Task(NamedTuple):
+    """All that a worker needs for one run."""
+
+    key: str
+    method: Method
+    instance: Instance
+    seed: int
+    fingerprint: str
+
+
+def execute(task: Task) -> tuple[str, Row]:
+    """Run a task wherever this is called, and return its key and its row."""
+    if task.fingerprint != compiled.FINGERPRINT:
+        raise RuntimeError(
+            "a worker has other solver code, numba or numpy than this process: "
+            "restart the kernel, or install the same versions on the workers"
+        )
+    if not isinstance(task.method, Builtin):
+        return task.key, _run_function(task.method, task.instance, task.seed)
+    options: dict[str, Any] = {"seed": task.seed} | task.method.options
+    result = solve(task.instance, task.method.method, **options)
+    return task.key, _row(
+        result.status,
+        result.sequence,
+        objective=result.objective,
+        nodes=result.nodes,
+        runtime=result.runtime,
+        lower_bound=result.lower_bound,
+        limit=result.limit or "",
+    )
+
+
+def _run_function(function: Callable[..., Iterable[int]], instance: Instance, seed: int) -> Row:
+    started = time.perf_counter()
+    try:
+        sequence = function(instance, seed)
+        runtime = time.perf_counter() - started
+        schedule = evaluate(instance, sequence)
+    except (Exception, SystemExit) as error:
+        failure = f"{type(error).__name__}: {error}"
+        return _row(FAILED, (), runtime=time.perf_counter() - started, failure=failure)
+    if schedule.late:
+        failure = f"infeasible: late jobs of B: {', '.join(map(str, schedule.late))}"
+        return _row(FAILED, schedule.sequence, runtime=runtime, failure=failure)
+    return _row(Status.FEASIBLE, schedule.sequence, objective=schedule.objective, runtime=runtime)
+
+
+def _row(status: str, sequence: Iterable[int], **values: Any) -> Row:
+    blank = {"objective": math.inf, "nodes": 0, "lower_bound": 0.0, "limit": "", "failure": ""}
+    return blank | {"status": str(status), "sequence": " ".join(map(str, sequence))} | values

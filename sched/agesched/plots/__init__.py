@@ -1,0 +1,27 @@
+"""Figures. Each function takes data and an optional ``ax``, and returns the axes."""
+
+from agesched.plots.diagrams import chromosome, due_windows, hierarchy, search_state
+from agesched.plots.gantt import gantt, save_gantt
+from agesched.plots.heuristics import convergence, differences, histogram, pilot
+from agesched.plots.results import band, boxes, panels, shares, spread, time_to_proof
+from agesched.plots.style import use_style
+
+__all__ = [
+    "band",
+    "boxes",
+    "chromosome",
+    "convergence",
+    "differences",
+    "due_windows",
+    "gantt",
+    "hierarchy",
+    "histogram",
+    "panels",
+    "pilot",
+    "save_gantt",
+    "search_state",
+    "shares",
+    "spread",
+    "time_to_proof",
+    "use_style",
+]

@@ -1,0 +1,100 @@
+"""The Gantt chart."""
+
+import warnings
+from pathlib import Path
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from agesched import atomic
+from agesched.plots.style import AGENTS, BLACK, RED, STYLE, axes
+from agesched.problem import Schedule
+
+MAX_NAMED = 200  # with more jobs, the rows are numbered
+MAX_NAME_LENGTH = 28
+PALE = 0.35
+
+
+def gantt(schedule: Schedule, ax: Axes | None = None, legend: bool = True) -> Axes:
+    """One row a job: its normal time, what aging adds or learning saves, due date and tardiness."""
+    instance, table = schedule.instance, schedule.columns()
+    ax = axes(ax, _height(instance.n))
+    rows = np.arange(1, instance.n + 1)
+    start, end, due = (np.array(table[name], float) for name in ("start", "completion", "due"))
+    normal_end, colours = start + table["processing"], [AGENTS[agent] for agent in table["agent"]]
+    is_named, horizon = instance.n <= MAX_NAMED, max(end[-1], normal_end.max()) or 1.0
+
+    _bars(
+        ax, rows, start, np.minimum(end, normal_end), color=colours, linewidth=0 if is_named else 1
+    )
+    if instance.alpha >= 0:
+        _bars(ax, rows, normal_end, end, facecolor=colours, alpha=PALE)
+        change = Patch(color=BLACK, alpha=PALE, linewidth=0, label="added by aging")
+    else:
+        _bars(ax, rows, end, normal_end, facecolor="none", edgecolor=colours, linewidth=0.6)
+        change = Patch(fill=False, edgecolor=BLACK, linewidth=0.6, label="saved by learning")
+    tardy, inside = end > due, due <= 1.5 * horizon
+    ax.hlines(rows[tardy], due[tardy], end[tardy], color=RED, linewidth=1.5 if is_named else 0.2)
+    size = 4.5 if is_named else 1
+    ax.plot(
+        due[inside], rows[inside], "D", color=BLACK, markersize=size, clip_on=False, in_layout=False
+    )
+    right = max(horizon, due[inside].max(initial=0)) * 1.03
+    ax.plot(
+        np.full((~inside).sum(), right),
+        rows[~inside],
+        ">",
+        color=BLACK,
+        markersize=size,
+        clip_on=False,
+        in_layout=False,
+    )
+
+    ax.set(xlim=(0, right), ylim=(instance.n + 0.6, 0.4), xlabel="time")
+    ax.set_title(f"α = {instance.alpha:g}, weighted tardiness of A = {schedule.objective:,.2f}")
+    if is_named:
+        names = [_shortened(name) for name in table["job"]]
+        ax.set_yticks(rows, names, parse_math=False, fontsize=9 if instance.n <= 40 else 8)
+    ax.set_ylabel("job" if is_named else "position")
+    ax.tick_params(labeltop=instance.n > 40)
+    if legend:
+        handles = [
+            *(Patch(color=colour, label=f"agent {agent}") for agent, colour in AGENTS.items()),
+            *([change] if instance.alpha else []),
+            Line2D([], [], color=BLACK, marker="D", markersize=4.5, linewidth=0, label="due date"),
+            Line2D([], [], color=RED, label="tardiness"),
+        ]
+        ax.figure.legend(handles=handles, loc="outside lower center", ncols=5)
+    return ax
+
+
+def save_gantt(schedule: Schedule, path: Path) -> None:
+    """Draw the chart into a PNG, SVG or PDF file. Needs no screen."""
+    with mpl.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # such a letter shows as a box
+        figure = Figure(figsize=(10, _height(schedule.instance.n)))
+        gantt(schedule, figure.subplots())
+        with atomic.replacing(path) as draft:
+            figure.savefig(draft, format=path.suffix[1:].lower())
+
+
+def _height(n: int) -> float:
+    return 1.5 + max(0.15 * n, min(0.26 * n, 6)) if n <= MAX_NAMED else 9
+
+
+def _bars(ax: Axes, rows: np.ndarray, left: np.ndarray, right: np.ndarray, **style: object) -> None:
+    """As ``barh``, but one artist for all the bars, which stays quick with thousands."""
+    top, bottom = rows - 0.36, rows + 0.36
+    corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]])
+    ax.add_collection(PolyCollection(list(corners.transpose(2, 0, 1)), **style))  # type: ignore[arg-type]
+
+
+def _shortened(name: str) -> str:
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    half = MAX_NAME_LENGTH // 2
+    return name if len(name) <= MAX_NAME_LENGTH else f"{name[:half]}…{name[1 - half :]}"

@@ -1,0 +1,129 @@
+"""Figures of experiments. Each shows the spread beside the centre."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from agesched.plots.style import BLUE, LABELS, SKY, axes, palette
+
+
+def spread(
+    runs: pd.DataFrame,
+    x: str,
+    y: str,
+    hue: str = "method",
+    log: bool = False,
+    ax: Axes | None = None,
+    legend: bool = True,
+) -> Axes:
+    """`y` against `x`, a line for each `hue`.
+
+    On a linear axis it is the mean with a 95% bootstrap interval. On a log axis, which suits nodes
+    and time, it is the median with the 10th to 90th percentile.
+    """
+    ax = axes(ax)
+    runs = runs[np.isfinite(runs[y])]
+    style: dict[str, Any] = {"estimator": "median", "errorbar": ("pi", 80)} if log else {"seed": 0}
+    if len(runs):
+        sns.pointplot(
+            runs,
+            x=x,
+            y=y,
+            hue=hue,
+            palette=palette(runs[hue].unique()),
+            dodge=0.25 if runs[hue].nunique() > 1 else False,
+            linewidth=1.4,
+            markersize=4.5,
+            legend=legend,
+            ax=ax,
+            **style,
+        )
+        if log and runs[y].max() > 0:
+            ax.set_yscale("log")
+    if ax.get_legend():
+        sns.move_legend(ax, "upper left", bbox_to_anchor=(1, 1), title=LABELS.get(hue, hue))
+    if y == "error":
+        ax.yaxis.set_major_formatter(PercentFormatter(1))
+    summary = "median, 10–90%" if log else "mean, 95% interval"
+    ax.set(xlabel=LABELS.get(x, x), ylabel=f"{LABELS.get(y, y)}\n({summary})")
+    return ax
+
+
+def panels(runs: pd.DataFrame, by: str, x: str, y: str) -> None:
+    """A new figure with one `spread` for each value of `by`."""
+    groups = runs.groupby(by)
+    row = plt.subplots(1, len(groups), sharey=True, squeeze=False)[1][0]
+    for ax, (value, part) in zip(row, groups, strict=True):
+        spread(part, x, y, ax=ax, legend=ax is row[-1]).label_outer()
+        ax.set_title(f"{LABELS.get(by, by)} = {value}")
+
+
+def boxes(runs: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
+    """A box for each method, on a log axis."""
+    ax = axes(ax, 1.2 + 0.26 * runs["method"].nunique())
+    sns.boxplot(runs, x=measure, y="method", whis=(0, 100), color=SKY, log_scale=True, ax=ax)
+    ax.set(xlabel=f"{LABELS.get(measure, measure)} (median, quartiles, range)", ylabel="")
+    return ax
+
+
+def band(runs: pd.DataFrame, x: str, y: str, evenly: bool = True, ax: Axes | None = None) -> Axes:
+    """The median and quartiles of `y` for each `x`. An infinite quantile is not drawn."""
+    ax = axes(ax)
+    groups = runs.groupby(x)[y]
+    low, middle, high = (
+        groups.quantile(share, interpolation="lower").replace(np.inf, np.nan)
+        for share in (0.25, 0.5, 0.75)
+    )
+    places = _even_places(ax, middle.index) if evenly else middle.index
+    ax.plot(places, middle, "o-", color=BLUE, markersize=4.5)
+    ax.vlines(places, low, high, color=BLUE, alpha=0.3, linewidth=5)
+    return ax
+
+
+def shares(values: pd.Series, ax: Axes | None = None) -> Axes:
+    """A bar for each share."""
+    ax = axes(ax)
+    ax.bar(_even_places(ax, values.index), values, color=BLUE)
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    return ax
+
+
+def _even_places(ax: Axes, values: pd.Index) -> np.ndarray:
+    places = np.arange(len(values))
+    ax.set_xticks(places, [f"{value:g}" for value in values], rotation=60)
+    ax.set(
+        xlim=(-0.6, len(values) - 0.4),
+        xlabel=f"{LABELS.get(values.name, values.name)} (not to scale)",
+    )
+    return places
+
+
+def time_to_proof(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """Every run's time against n, and each method's median. A cross marks a stopped run."""
+    ax = axes(ax)
+    for method, colour in palette(runs["method"].unique()).items():
+        own = runs[runs["method"] == method]
+        stopped = own["limit"] != ""
+        ax.plot(
+            "n",
+            "runtime",
+            "o",
+            data=own[~stopped],
+            color=colour,
+            alpha=0.25,
+            markersize=4,
+            label="",
+        )
+        ax.plot(own.groupby("n")["runtime"].median(), color=colour, label=f"{method}, median")
+        if stopped.any():
+            ax.plot(
+                "n", "runtime", "x", data=own[stopped], color=colour, label=f"{method}, stopped"
+            )
+    ax.set(yscale="log", xlabel=LABELS["n"], ylabel=LABELS["runtime"])
+    ax.legend(loc="lower right")
+    return ax

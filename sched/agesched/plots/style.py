@@ -1,0 +1,63 @@
+"""One look for every figure. The colours are Okabe and Ito's, which are colour-blind safe."""
+
+from collections.abc import Iterable
+from itertools import cycle
+from typing import Any
+
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PINK, GREY, BLACK = "#56B4E9", "#CC79A7", "#8A8A8A", "#222222"
+AGENTS = {"A": BLUE, "B": ORANGE}
+METHODS = {
+    "bnb": BLUE,
+    "bnb-paper": RED,
+    "exact": BLACK,
+    "ils": GREY,
+    "ga1": SKY,
+    "ga2": GREEN,
+    "ga3": ORANGE,
+    "ga4": PINK,
+}
+LABELS = {
+    "n": "jobs, n",
+    "tau": "tardiness factor, τ",
+    "due_range": "due-date range, R",
+    "alpha": "aging index, α",
+    "nodes": "nodes generated",
+    "runtime": "time (s)",
+    "error": "error rate",
+}
+STYLE: dict[Any, Any] = {
+    "figure.figsize": (8, 3.6),
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 130,
+    "font.size": 10,
+    "axes.titlesize": 10.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": plt.cycler(color=[BLUE, ORANGE, GREEN, RED, SKY, PINK, GREY, BLACK]),
+    "grid.color": "#E8E8E8",
+    "legend.frameon": False,
+}
+
+
+def use_style() -> None:
+    """Apply the style to all later figures."""
+    plt.rcParams.update(STYLE)
+
+
+def palette(names: Iterable[Any]) -> dict[Any, str]:
+    """A built-in method's own colour, and one that is still free for every other name."""
+    names = list(names)
+    free = [colour for name, colour in METHODS.items() if name not in names]
+    spare = cycle(free or METHODS.values())
+    return {name: METHODS.get(name) or next(spare) for name in names}
+
+
+def axes(ax: Axes | None, height: float = 3.6) -> Axes:
+    """The axes given, or those of a new figure."""
+    return ax or plt.subplots(figsize=(8, height), layout="constrained")[1]

@@ -1,0 +1,92 @@
+"""The method ``exact``: from a feasible schedule to a proof."""
+
+import math
+
+import numpy as np
+
+from agesched import checks
+from agesched.solvers.exact.core import Core
+from agesched.solvers.exact.proof import Proof
+from agesched.solvers.feasibility import early_jobs, offer_feasible
+from agesched.solvers.fluid import unit_values
+from agesched.solvers.ils.search import LocalSearch
+from agesched.solvers.run import Run
+
+MEMORY_LIMIT = 2.0  # GB
+INTERPRETER_BYTES = 3e8
+
+
+def exact(run: Run, memory_limit: float = MEMORY_LIMIT) -> None:
+    """Prove the optimum, or stop at a limit with the best schedule and a valid bound.
+
+    Parameters
+    ----------
+    memory_limit
+        In GB, for the whole process. The interpreter and its libraries count as 0.3 of it.
+    """
+    memory = usable_bytes(memory_limit)
+    if offer_feasible(run, memory):
+        prove_optimal(run, LocalSearch(run), memory)
+
+
+def usable_bytes(memory_limit: float) -> float:
+    """What a limit in GB leaves for the search. Even a tiny limit leaves it a quarter."""
+    total = checks.positive("memory_limit", memory_limit) * 1e9
+    return max(total - INTERPRETER_BYTES, total / 4)
+
+
+def prove_optimal(run: Run, local_search: LocalSearch, memory: float) -> None:
+    """Close the gap of a run that has a schedule, in `memory` bytes."""
+    local_search.iterate(run.instance.n // 4)
+    if run.instance.alpha < 0:
+        _bound_by_early_jobs(run, local_search, memory)
+    if not run.settled:
+        _close_gap(run, local_search, memory)
+
+
+def _bound_by_early_jobs(run: Run, local_search: LocalSearch, memory: float) -> None:
+    """Solve easier instances, in which only the jobs due first count. Each gives a lower bound.
+
+    A machine that learns soon catches up, so the cost often arises early. The many orders of the
+    later jobs would then swamp a search from the back, unless those jobs are free anywhere.
+    """
+    jobs, instance = run.jobs, run.instance
+    ends = jobs.completions(run.sequence)
+    last_tardy = ends[ends > jobs.free_until()[run.sequence]].max(initial=0)
+    for counted in early_jobs(jobs, first=int((jobs.free_until() <= last_tardy).sum())):
+        if run.settled:
+            return
+        easier = instance.replace(
+            weight=instance.weight * counted, agent=np.where(counted, instance.agent, "A")
+        )
+        part = Run(easier, run.time_limit - run.elapsed)
+        part.offer(run.sequence)
+        try:
+            _close_gap(part, LocalSearch(part), memory)
+        finally:
+            run.offer(part.sequence)
+            run.raise_bound(part.bound)
+            run.nodes += part.nodes
+        local_search.polish(part.sequence)
+
+
+def _close_gap(run: Run, local_search: LocalSearch, memory: float) -> None:
+    core = Core(run, run.jobs)
+    run.offer(core.completed(core.order_in(run.sequence)))
+    if not run.settled:
+        Proof(run, core, local_search, memory).complete()
+
+
+def touch_kernels(run: Run) -> None:
+    """Call every kernel of the method once, whether or not the instance needs it."""
+    offer_feasible(run)
+    search = LocalSearch(run)
+    proof = Proof(run, Core(run, run.jobs), search, 1e8)
+    prices = proof.prices
+    unit_values(run)
+    run.bound = -math.inf
+    search.iterate(1)
+    proof.core.search(proof.bounds(), math.inf, 1)
+    proof.relaxation.add_arcs(prices, math.inf, 1000)
+    proof.relaxation.shrink(prices, math.inf)
+    proof.relaxation.evaluate(prices)

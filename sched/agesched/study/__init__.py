@@ -1,0 +1,1 @@
+"""The study runner: the notebooks in order, with papermill."""

@@ -1,0 +1,75 @@
+"""Executing one notebook, in this very interpreter."""
+
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpec
+from nbclient.exceptions import DeadKernelError
+
+from agesched import atomic, progress
+from agesched.study.plan import Step
+
+
+class NotebookFailed(Exception):
+    """Its message names the notebook, the cell and the error."""
+
+
+def execute(step: Step, target: Path, environment: dict[str, str]) -> None:
+    """Run the notebook in its own folder. `target` gets the result, even after a failure."""
+    with tempfile.TemporaryDirectory() as scratch:
+        draft, relay = Path(scratch, step.path.name), Path(scratch, "progress")
+        try:
+            with progress.relayed(relay):
+                papermill.execute_notebook(
+                    step.path,
+                    draft,
+                    step.given,
+                    cwd=step.path.parent,
+                    kernel_name="python3",
+                    language="python",
+                    kernel_manager_class=_own_kernel(environment | {progress.RELAY: str(relay)}),
+                    progress_bar=False,
+                    request_save_on_cell_execute=False,
+                )
+        except papermill.PapermillExecutionError as error:
+            code = "\n".join(f"    {line}" for line in error.source.splitlines())
+            raise NotebookFailed(
+                f"{step.path.name} failed in cell In [{error.exec_count}]:\n{code}\n"
+                f"{error.ename}: {error.evalue}\nThe traceback is in {target}"
+            ) from None
+        except DeadKernelError:
+            raise NotebookFailed(
+                f"{step.path.name} failed: its kernel died, perhaps for lack of memory. "
+                f"The cell is the last one that ran in {target}"
+            ) from None
+        finally:
+            if draft.exists():
+                with atomic.replacing(target) as copy:
+                    shutil.copyfile(draft, copy)
+
+
+def _own_kernel(environment: dict[str, str]) -> type[AsyncKernelManager]:
+    """A kernel manager that never looks at the kernels that the user has registered."""
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    spec = KernelSpec(
+        argv=[*command, "--HistoryManager.enabled=False"], language="python", env=environment
+    )
+
+    class OwnKernel(AsyncKernelManager):
+        def __init__(self, **options: Any) -> None:
+            super().__init__(**options)
+            if os.name == "posix":  # a socket file: no port for two studies to compete for
+                self.transport = "ipc"
+                self.ip = str(Path(environment[progress.RELAY]).with_name("kernel"))
+
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            return spec
+
+    return OwnKernel

@@ -1,0 +1,69 @@
+"""The reduction from PARTITION, and the easy case that the paper's argument starts from."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from agesched import checks
+from agesched.problem import Instance
+from agesched.problem.model import aging_factor, latest_on_time
+
+
+class Reduction(NamedTuple):
+    """The numbers split into equal halves exactly when the optimum is at most `threshold`."""
+
+    instance: Instance
+    threshold: float
+    lead: int = 0  # L
+
+
+def has_partition(numbers: Sequence[int]) -> bool:
+    """Whether some of the numbers add up to half of their sum. Uses no scheduling."""
+    sums = {0}
+    for number in numbers:
+        sums |= {total + number for total in sums}
+    return sum(numbers) / 2 in sums
+
+
+def from_partition(numbers: Sequence[int], alpha: float = 0, lead: int | None = None) -> Reduction:
+    """The scheduling instance for positive whole `numbers`. An odd sum is first doubled.
+
+    For α > 0 a job of B with p = d = L goes first, and makes the factor nearly the constant
+    c = (1 + L)^α. With P the sum of the numbers and Y the threshold without aging, the answer is
+    right whenever (1 + P/(1 + L))^α − 1 ≤ 1/(2Y). By default `lead` is the least such L.
+    """
+    numbers = [checks.whole("numbers", number, 1) for number in numbers]
+    if sum(numbers) % 2:
+        numbers = [2 * number for number in numbers]
+    total, count = sum(numbers), len(numbers)
+    threshold = (total**2 + sum(number**2 for number in numbers)) / 2 + total / 2
+    if checks.number("alpha", alpha) == 0:
+        due = [0] * count + [total / 2 + 1]
+        return Reduction(
+            Instance([*numbers, 1], due, [*numbers, 0], "A" * count + "B", 0), threshold
+        )
+
+    if lead is None:
+        growth = min(700, math.log1p(1 / (2 * threshold)) / alpha)  # e^700 is still finite
+        lead = math.ceil(total / math.expm1(growth)) - 1
+    factor = aging_factor(float(lead), alpha)
+    due = [lead] * count + [lead + factor * (total / 2 + 1.5), lead]
+    instance = Instance([*numbers, 1, lead], due, [*numbers, 0, 0], "A" * count + "BB", alpha)
+    return Reduction(instance, factor * (threshold + 0.5), lead)
+
+
+def smith_backward(instance: Instance) -> list[int]:
+    """Minimise the sum of A's completion times at α = 0, with B on time, in polynomial time.
+
+    From the back: a job of B goes last if one can, and otherwise A's longest job.
+    """
+    left, backwards = set(range(instance.n)), []
+    while left:
+        end = sum(instance.processing[job] for job in left)
+        of_a = [job for job in left if not instance.is_b[job]]
+        on_time = [job for job in left.difference(of_a) if end <= latest_on_time(instance.due[job])]
+        if not (on_time or of_a):
+            raise ValueError("the instance is infeasible")
+        backwards.append(max(on_time or of_a, key=lambda job: instance.processing[job]))
+        left.remove(backwards[-1])
+    return backwards[::-1]

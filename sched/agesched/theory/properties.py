@@ -1,0 +1,173 @@
+"""The very functions that the branch and bound calls, held against brute force."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import islice, permutations
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from agesched.problem import Instance, evaluate
+from agesched.problem.model import cost_tolerance
+from agesched.solvers.bnb import bounds, dominance
+from agesched.solvers.bnb.dominance import Interchange
+from agesched.solvers.jobs import Jobs, jobs_of, sequence_cost
+from agesched.solvers.methods import compile_all
+
+Condition = Callable[[Jobs, Interchange], bool]
+PAIR_PROPERTIES = {
+    1: dominance.property_1,
+    2: dominance.property_2,
+    3: dominance.property_3,
+    4: dominance.property_4,
+}
+AGENTS = {1: "AA", 2: "AB", 3: "BA", 4: "AA"}
+
+
+class Node(NamedTuple):
+    """The first jobs of a schedule. For properties 1 to 4 it is S′, and ends with j and then i."""
+
+    instance: Instance
+    prefix: tuple[int, ...]
+
+    def swapped(self) -> "Node":
+        """S: the same node with its last two jobs interchanged."""
+        return Node(self.instance, (*self.prefix[:-2], *self.prefix[:-3:-1]))
+
+    def rest(self) -> list[int]:
+        return [job for job in range(self.instance.n) if job not in self.prefix]
+
+    def endings(self) -> np.ndarray:
+        """The objective for each order of the other jobs; infinite where B is late."""
+        jobs = jobs_of(self.instance)
+        orders = np.array([(*self.prefix, *ending) for ending in permutations(self.rest())])
+        return np.array([sequence_cost(jobs, order) for order in orders])
+
+    def state(self, size: int) -> tuple[float, float]:
+        """The work and the clock after the first `size` jobs."""
+        work = float(self.instance.processing[list(self.prefix[:size])].sum())
+        return work, (0.0, *evaluate(self.instance, [*self.prefix, *self.rest()]).completion)[size]
+
+    def pair(self) -> Interchange:
+        j, i = self.prefix[-2:]
+        return dominance.interchange(
+            jobs_of(self.instance), i, j, *self.state(len(self.prefix) - 2)
+        )
+
+
+def applies(number: int, node: Node) -> bool:
+    """Whether property `number` removes the node."""
+    jobs = jobs_of(node.instance)
+    if number in PAIR_PROPERTIES:
+        return PAIR_PROPERTIES[number](jobs, node.pair())
+    work, clock = node.state(len(node.prefix))
+    if number == 6:
+        return dominance.property_6(jobs, node.prefix[-1], clock)
+    return any(dominance.property_5(jobs, job, work, clock) for job in node.rest())
+
+
+def bounds_at_root(instance: Instance) -> dict[str, float]:
+    """The published and the valid bound, before any job is placed."""
+    return _bounds(Node(instance, ()))
+
+
+def check_rules(trials: int, alpha: float, seed: int = 0) -> pd.DataFrame:
+    """On `trials` random nodes: how often each rule ``applied``, and how often it was ``wrong``.
+
+    An interchange is wrong if any ending makes S worse than S′; a claim of infeasibility, if any
+    ending is feasible; a bound, if any ending costs less.
+    """
+    compile_all()
+    applied: Counter[str] = Counter()
+    wrong: Counter[str] = Counter()
+    for node in islice(_random_nodes(6, alpha, seed), trials):
+        best = node.endings().min()
+        verdicts = {
+            f"property {number}": _swap_is_worse(node) if number <= 4 else best < math.inf
+            for number in range(1, 7)
+            if applies(number, node)
+        }
+        if best < math.inf:
+            verdicts |= {rule: _exceeds(bound, best) for rule, bound in _bounds(node).items()}
+        applied.update(list(verdicts))
+        wrong.update(rule for rule, is_wrong in verdicts.items() if is_wrong)
+    rules = [*(f"property {number}" for number in range(1, 7)), "valid bound", "published bound"]
+    return pd.DataFrame([(applied[r], wrong[r]) for r in rules], rules, ["applied", "wrong"])
+
+
+def _quicker(jobs: Jobs, pair: Interchange) -> bool:
+    return dominance.is_quicker(jobs, pair.i, pair.j)
+
+
+def _both_tardy(jobs: Jobs, pair: Interchange) -> bool:
+    return pair.i_first > jobs.due[pair.i] and pair.j_first > jobs.due[pair.j]
+
+
+def _i_on_time(jobs: Jobs, pair: Interchange) -> bool:
+    return pair.i_first <= jobs.deadline[pair.i]
+
+
+def _j_on_time(jobs: Jobs, pair: Interchange) -> bool:
+    is_b = jobs.deadline[pair.j] < math.inf
+    return pair.j_second <= (jobs.deadline if is_b else jobs.due)[pair.j]
+
+
+CONDITIONS: dict[int, dict[str, Condition]] = {
+    1: {
+        "S is quicker": _quicker,
+        "both are tardy": _both_tardy,
+        "S costs no more": dominance.costs_no_more,
+    },
+    2: {"S is quicker": _quicker, "j is on time in S": _j_on_time},
+    3: {"S is quicker": _quicker, "i is on time in S": _i_on_time, "j is on time in S": _j_on_time},
+    4: {"S is quicker": _quicker, "j is on time in S": _j_on_time},
+}
+"""The conditions of properties 1 to 4, one by one, so that each can be dropped."""
+
+
+def counterexample(
+    number: int, dropped: str, trials: int, alpha: float, seed: int = 0
+) -> Node | None:
+    """A node of three jobs that the property, without one condition, would wrongly remove."""
+    kept = [condition for name, condition in CONDITIONS[number].items() if name != dropped]
+    for node in islice(_random_nodes(3, alpha, seed), trials):
+        agents = [*AGENTS[number], node.instance.agent[2]]
+        node = Node(node.instance.replace(agent=agents, names=["i", "j", "k"]), (1, 0))
+        jobs, pair = jobs_of(node.instance), node.pair()
+        if all(condition(jobs, pair) for condition in kept) and _swap_is_worse(node):
+            return node
+    return None
+
+
+def _random_nodes(n: int, alpha: float, seed: int) -> Iterator[Node]:
+    """Few distinct values, so that ties are common; due dates to scale with the clock."""
+    rng = np.random.default_rng(seed)
+    while True:
+        processing = rng.integers(1, rng.choice([4, 21]), n)
+        horizon = evaluate(Instance(processing, processing, alpha=alpha), range(n)).completion[-1]
+        due = rng.integers(0, int(1.3 * horizon) + 2, n)
+        agent = np.where(rng.random(n) < 0.4, "B", "A")
+        instance = Instance(processing, due, rng.integers(1, 6, n), agent, alpha)
+        yield Node(instance, tuple(rng.permutation(n)[: rng.integers(2, n)].tolist()))
+
+
+def _bounds(node: Node) -> dict[str, float]:
+    compile_all()
+    jobs, size = jobs_of(node.instance), len(node.prefix)
+    ranking, placed = bounds.ranking_of(jobs), np.isin(range(node.instance.n), node.prefix)
+    work, clock = node.state(size)
+    paid = sum(evaluate(node.instance, [*node.prefix, *node.rest()]).columns()["cost"][:size])
+    return {
+        "valid bound": paid + bounds.valid_bound(jobs, ranking, placed, work, clock),
+        "published bound": paid + bounds.paper_bound(jobs, ranking, placed, clock),
+    }
+
+
+def _swap_is_worse(node: Node) -> bool:
+    return bool(_exceeds(node.swapped().endings(), node.endings()).any())
+
+
+def _exceeds(cost: np.ndarray | float, other: np.ndarray) -> np.ndarray:
+    return cost > other + cost_tolerance(other)
