@@ -1,0 +1,1 @@
+"""Speed and memory, beside general solvers. Run ``python -m benchmarks --help``."""

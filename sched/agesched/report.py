@@ -14,6 +14,8 @@ from agesched import atomic, plots
 
 __all__ = ["Report", "listed", "literal", "say", "show"]
 
+PROSE_LENGTH = 50  # a table with a longer cell is text, and reads better from the left
+
 
 class Report:
     """Saves under `output_dir`, each file in one step. Creating one sets the figure style."""
@@ -54,11 +56,14 @@ def show(frame: pd.DataFrame, default: str = "{:,.2f}", **formats: str) -> None:
         usual = {"f": default, "i": "{:,}"}.get(kind.kind, "{}")
         chosen[column] = next((f for key, f in formats.items() if key in str(column)), usual)
     styler = frame.style.format(chosen, na_rep="–", escape="html")
-    for axis in ("index", "columns"):
-        styler.format_index(_label, escape="html", axis=axis)
+    styler.format_index(_label, escape="html", axis="index")
+    styler.format_index(lambda name: _label(name).replace("_", " "), escape="html", axis="columns")
     if frame.index.names == [None] and frame.index.dtype.kind == "i":
         styler.hide()
-    display(HTML(styler.set_uuid("t").to_html()))
+    table = styler.to_html()
+    if frame.astype(str).map(lambda text: len(str(text)) > PROSE_LENGTH).to_numpy().any():
+        table = re.sub("<t([dh]) ", r'<t\1 style="text-align: left" ', table)
+    display(HTML(re.sub(r' (id|class)="[^"<>]*"(?=[^<>]*>)', "", table)))
 
 
 def listed(items: Iterable[Any], form: str = "{}") -> str:

@@ -149,9 +149,11 @@ def _error(ga: pd.DataFrame) -> Finding:
     if by_instance.empty:
         return Finding("no error rate is defined")
     cells, mean = by_instance.groupby(CONFIGURATION), ga["error"].mean()
-    here = (
-        f"{mean:.2%} overall; {cells.mean().min():.2%} to {cells.mean().max():.2%} by configuration"
+    by_size = ", ".join(
+        f"{error:.2%} at {n}" for n, error in ga.groupby("n")["error"].mean().items()
     )
+    here = f"{mean:.2%} overall ({by_size}); "
+    here += f"{cells.mean().min():.2%} to {cells.mean().max():.2%} by configuration"
     if not 1 < len(cells) < len(by_instance) or by_instance.nunique() == 1:
         return Finding(here, [_alike(mean, 0.01), None])
     p_value = stats.kruskal(*(values for _, values in cells)).pvalue

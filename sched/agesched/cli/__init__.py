@@ -1,6 +1,8 @@
 """The ``agesched`` command. Each subcommand loads its module only when it runs."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import re
@@ -15,6 +17,7 @@ DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 def main(arguments: list[str] | None = None) -> int:
     """Run a command line, and return its exit code."""
+    atexit.register(gc.freeze)  # collecting numba's objects at exit takes a third of a second
     options = _parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show

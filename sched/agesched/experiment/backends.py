@@ -23,7 +23,8 @@ def on_cluster(tasks: list[Task], scheduler: str) -> Iterator[tuple[str, Row]]:
     with connect(scheduler) as client:
         from distributed import as_completed
 
-        for _, outcome in as_completed(client.map(execute, tasks, pure=False), with_results=True):
+        futures = client.map(execute, tasks, pure=False)
+        for _, outcome in as_completed(futures, loop=client.loop, with_results=True):
             yield outcome
 
 

@@ -17,8 +17,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
-LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
-LIBRARIES.append(Path(__file__).parents[1])
+LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1])
 CLASS_TRIVIA = {"__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "_abc_impl"}
 
 
@@ -93,4 +92,5 @@ def _is_library(module: ModuleType | None) -> bool:
     file = getattr(module, "__file__", None)
     if file is None:
         return module.__name__ in sys.builtin_module_names
-    return any(Path(file).is_relative_to(folder) for folder in LIBRARIES)
+    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
+    return is_installed or any(Path(file).is_relative_to(folder) for folder in LIBRARIES)

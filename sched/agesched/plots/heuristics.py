@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from agesched.analysis.errors import labels_of
-from agesched.plots.style import BLACK, BLUE, RED, axes, palette
+from agesched.plots.style import BLACK, BLUE, RED, axes, palette, wide_percent_axis
 
 
 def pilot(table: pd.DataFrame, chosen: int, budget: float, ax: Axes | None = None) -> Axes:
@@ -50,10 +50,9 @@ def convergence(histories: Mapping[str, Sequence[np.ndarray]], ax: Axes | None =
         low, middle, high = curves.quantile([0.25, 0.5, 0.75]).to_numpy()
         ax.plot(middle, color=colour, label=method)
         ax.fill_between(curves.columns, low, high, color=colour, alpha=0.15, linewidth=0)
-    ax.set_yscale("symlog", linthresh=0.01, linscale=0.5)
-    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    wide_percent_axis(ax)
     ax.set(xlabel="generation", ylabel="error rate of the best schedule\n(median, quartiles)")
-    ax.set(xlim=0, ylim=-0.001)
+    ax.set(xlim=0)
     ax.legend(loc="upper right")
     return ax
 

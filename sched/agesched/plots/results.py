@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import LogLocator, PercentFormatter
 
-from agesched.plots.style import BLUE, LABELS, SKY, axes, palette
+from agesched.plots.style import BLUE, LABELS, SKY, axes, palette, wide_percent_axis
 
 
 def spread(
@@ -45,13 +45,24 @@ def spread(
         )
         if log and runs[y].max() > 0:
             ax.set_yscale("log")
+            _plain_ticks(ax)
     if ax.get_legend():
         sns.move_legend(ax, "upper left", bbox_to_anchor=(1, 1), title=LABELS.get(hue, hue))
     if y == "error":
         ax.yaxis.set_major_formatter(PercentFormatter(1))
+        if runs.groupby([x, hue])[y].mean().max() > 0.5:
+            wide_percent_axis(ax)
     summary = "median, 10–90%" if log else "mean, 95% interval"
     ax.set(xlabel=LABELS.get(x, x), ylabel=f"{LABELS.get(y, y)}\n({summary})")
     return ax
+
+
+def _plain_ticks(ax: Axes) -> None:
+    """0.02 in place of 2 × 10⁻², with 2 and 5 marked where the axis is short."""
+    low, high = ax.get_ylim()
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+    ax.yaxis.set_major_formatter("{x:,.10g}")
+    ax.yaxis.set_minor_formatter("")
 
 
 def panels(runs: pd.DataFrame, by: str, x: str, y: str) -> None:
@@ -74,13 +85,10 @@ def boxes(runs: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
 def band(runs: pd.DataFrame, x: str, y: str, evenly: bool = True, ax: Axes | None = None) -> Axes:
     """The median and quartiles of `y` for each `x`. An infinite quantile is not drawn."""
     ax = axes(ax)
-    groups = runs.groupby(x)[y]
-    low, middle, high = (
-        groups.quantile(share, interpolation="lower").replace(np.inf, np.nan)
-        for share in (0.25, 0.5, 0.75)
-    )
+    groups = runs[y].clip(upper=1e300).groupby(runs[x])  # infinity cannot be interpolated
+    low, middle, high = (groups.quantile(q).where(lambda v: v < 1e290) for q in (0.25, 0.5, 0.75))
     places = _even_places(ax, middle.index) if evenly else middle.index
-    ax.plot(places, middle, "o-", color=BLUE, markersize=4.5)
+    ax.plot(places, middle, "o-", color=BLUE, markersize=4.5, clip_on=False, in_layout=False)
     ax.vlines(places, low, high, color=BLUE, alpha=0.3, linewidth=5)
     return ax
 
@@ -125,5 +133,6 @@ def time_to_proof(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
                 "n", "runtime", "x", data=own[stopped], color=colour, label=f"{method}, stopped"
             )
     ax.set(yscale="log", xlabel=LABELS["n"], ylabel=LABELS["runtime"])
+    _plain_ticks(ax)
     ax.legend(loc="lower right")
     return ax

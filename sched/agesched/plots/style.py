@@ -6,6 +6,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
 
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PINK, GREY, BLACK = "#56B4E9", "#CC79A7", "#8A8A8A", "#222222"
@@ -61,3 +62,11 @@ def palette(names: Iterable[Any]) -> dict[Any, str]:
 def axes(ax: Axes | None, height: float = 3.6) -> Axes:
     """The axes given, or those of a new figure."""
     return ax or plt.subplots(figsize=(8, height), layout="constrained")[1]
+
+
+def wide_percent_axis(ax: Axes) -> None:
+    """Make the y axis linear up to 1% and logarithmic beyond, so that it can show 0 and 100%."""
+    top = max(0.012, 1.2 * ax.get_ylim()[1])
+    ax.set_yscale("symlog", linthresh=0.01, linscale=0.5)
+    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.set_ylim(-0.001, top)

@@ -24,11 +24,12 @@ def differences(new: Path, committed: Path) -> str | None:
 
 def _is_timed(table: pd.DataFrame) -> pd.Series:
     """The rows in which a run hit a limit, and the one that judges times."""
-    timed = table.filter(like="limit").fillna(0).ne(0).any(axis="columns")
+    limits = table.filter(like="limit").astype(object)
+    timed = (limits.notna() & (limits != 0)).any(axis="columns")
     return timed | table["claim"].str.startswith(TIMED_CLAIM) if "claim" in table else timed
 
 
 def _equal(one: pd.Series, other: pd.Series) -> bool:
     if one.dtype.kind in "if" and other.dtype.kind in "if":
         return bool(np.allclose(one, other, rtol=1e-7, atol=1e-9, equal_nan=True))
-    return one.fillna("").tolist() == other.fillna("").tolist()
+    return list(map(str, one)) == list(map(str, other))

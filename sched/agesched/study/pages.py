@@ -21,7 +21,9 @@ TEMPLATE = """
 {% block html_head_js_mermaidjs %}
 <style>
 main, nav { max-width: 64rem; margin: auto; font-family: sans-serif }
-math { font-size: 1.08em } math[display="block"] { margin: 0.8em 0 }
+math { font-family: "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math }
+math[display="block"] { margin: 0.8em 0 }
+.jp-RenderedImage img { margin: 0.8em 0 }
 .jp-RenderedHTMLCommon table { table-layout: auto }
 </style>
 {% endblock %}
@@ -35,6 +37,7 @@ INDEX = """<!DOCTYPE html>
 {entries}
 </body></html>
 """
+ENTRY = '<p><a href="{}.html"><b>{}</b></a><br>{}<br><small>{}</small></p>'
 
 
 class _MathMLRenderer(IPythonRenderer):
@@ -76,14 +79,14 @@ def write_index(notebooks: Path, folder: Path) -> None:
         if not (folder / f"{path.stem}.html").exists():
             continue
         notebook = nbformat.read(path, as_version=4)
-        heading = re.match(r"# (.+)\s*(.*)", notebook.cells[0].source if notebook.cells else "")
-        title, question = map(html.escape, heading.groups() if heading else (path.stem, ""))
+        heading = re.match(
+            r"# (.+)\s*\*?([^*\n]*)", notebook.cells[0].source if notebook.cells else ""
+        )
+        title, question = heading.groups() if heading else (path.stem, "")
         given = notebook.metadata.get("papermill", {}).get("parameters", {})
         changed = ", ".join(f"{k} = {v}" for k, v in given.items() if k not in NO_EFFECT_ON_RESULTS)
-        entries.append(
-            f'<p><a href="{html.escape(path.stem)}.html"><b>{title}</b></a><br>'
-            f"{question.strip('*')}<br><small>{html.escape(changed or 'default parameters')}</small></p>"
-        )
+        texts = map(html.escape, (path.stem, title, question, changed or "default parameters"))
+        entries.append(ENTRY.format(*texts))
     atomic.write_text(folder / "index.html", INDEX.format(entries="\n".join(entries)))
 
 

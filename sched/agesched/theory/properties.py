@@ -142,13 +142,14 @@ def counterexample(
 
 
 def _random_nodes(n: int, alpha: float, seed: int) -> Iterator[Node]:
-    """Few distinct values, so that ties are common; due dates to scale with the clock."""
+    """Few distinct values, so that ties are common. Due dates are early, common, or anywhere."""
     rng = np.random.default_rng(seed)
     while True:
         processing = rng.integers(1, rng.choice([4, 21]), n)
         horizon = evaluate(Instance(processing, processing, alpha=alpha), range(n)).completion[-1]
-        due = rng.integers(0, int(1.3 * horizon) + 2, n)
-        agent = np.where(rng.random(n) < 0.4, "B", "A")
+        due = rng.integers(0, int(rng.choice([0.4, 1.3, 1.3]) * horizon) + 2, n)
+        due = np.full(n, due[0]) if rng.random() < 0.3 else due
+        agent = np.where(rng.random(n) < rng.choice([0, 0.4, 0.4]), "B", "A")
         instance = Instance(processing, due, rng.integers(1, 6, n), agent, alpha)
         yield Node(instance, tuple(rng.permutation(n)[: rng.integers(2, n)].tolist()))
 

@@ -78,14 +78,14 @@ class Proof:
         ):
             self.relaxation.shrink(self.prices, self.cutoff)
             if not is_timed and self.pass_effort > self._round_effort() / 2:
-                self.timed, is_timed = self._timed_bound(), True
+                self.timed, is_timed = self.timed_bound(), True
             self._widen()
 
     def bounds(self) -> HeadBounds:
         plain = self.relaxation.head_bound(self.prices)
         return HeadBounds(self.grid.steps, plain, self.timed or plain)
 
-    def _timed_bound(self) -> HeadBound:
+    def timed_bound(self) -> HeadBound:
         """Tune a bound that prices time as the best schedule's tardy jobs do."""
         jobs, order = self.core.jobs, self.core.order_in(self.run.sequence)
         ends = jobs.completions(order)

@@ -21,7 +21,7 @@ from agesched.solvers.jobs import Jobs, duration, job_cost, makespan
 from agesched.solvers.run import Run
 
 CHILDREN_PER_STATE = 4  # room for children before the worst must go
-JOBS_PER_CALL = 1_000_000
+JOBS_PER_CALL = 3_000_000
 
 
 class Layer(NamedTuple):
@@ -59,7 +59,7 @@ def search(
     root["latest"] = root["slack_end"] = math.inf
     layer = Layer(root, np.arange(n, dtype=np.int32)[np.newaxis], 0)
     children = np.empty(CHILDREN_PER_STATE * width + n, STATE)
-    batch = JOBS_PER_CALL // (10 * n) + 1
+    batch = JOBS_PER_CALL // n + 1
 
     dropped = math.inf
     while layer.depth < n and len(layer.states):
@@ -67,9 +67,9 @@ def search(
         limit = cutoff
         while parent < len(layer.states):
             run.check()
-            stop, before = min(parent + batch, len(layer.states)), count
+            before = count
             parent, count = _expand(
-                jobs, facts, bounds, layer, parent, stop, limit, cutoff, children, count, scratch
+                jobs, facts, bounds, layer, parent, limit, cutoff, children, count, scratch
             )
             run.nodes += count - before
             if parent == len(layer.states) or count + n > len(children):
@@ -80,9 +80,9 @@ def search(
                 count = len(kept)
                 children[:count] = children[kept]
         following = Layer(children[:count].copy(), np.empty((count, n), np.int32), layer.depth + 1)
-        for first in range(0, count, 10 * batch):
+        for first in range(0, count, batch):
             run.check()
-            _write_tails(layer, following, first, min(count, first + 10 * batch))
+            _write_tails(layer, following, first, min(count, first + batch))
         layer = following
     if len(layer.states) == 0:
         return Outcome(None, dropped)
@@ -118,19 +118,22 @@ def _expand(
     bounds: HeadBounds,
     layer: Layer,
     parent: int,
-    stop: int,
     limit: float,
     cutoff: float,
     children: np.ndarray,
     count: int,
     scratch: Scratch,
 ) -> tuple[int, int]:
-    """Append the children whose bound is below `limit`, while there is room.
+    """Append the children whose bound is below `limit`, for a short while and as room allows.
 
     Returns the next parent, and the new number of children.
     """
     head = scratch.head[: len(scratch.head) - layer.depth]
-    while parent < stop and count + len(head) <= len(children):
+    effort = 0
+    while parent < len(layer.states) and count + len(head) <= len(children):
+        if effort > JOBS_PER_CALL:
+            break
+        effort += 3 * len(scratch.head)
         state, tail = layer.states[parent], layer.tails[parent, : layer.depth]
         point, price, timed_price = 0, 0.0, 0.0
         for k in range(len(head)):
@@ -155,6 +158,7 @@ def _expand(
             if jobs.processing[job] != length:  # jobs of one length leave heads that are as quick
                 length = jobs.processing[job]
                 work, floor = _quickest_without(jobs, head, index)
+                effort += len(head)
             taken = duration(jobs, job, work)
             end, slack_end = floor + taken, min(state.slack_end, jobs.deadline[job])
             if end > slack_end or end > latest + facts.blur:
@@ -237,7 +241,7 @@ def _sieve(
     Returns the first child not yet compared.
     """
     effort = 0
-    while index < len(children) and effort < 10 * JOBS_PER_CALL:
+    while index < len(children) and effort < JOBS_PER_CALL:
         new = children[index]
         bucket = as_index(new.key >> np.uint64(1)) & (len(buckets) - 1)
         rival = buckets[bucket]

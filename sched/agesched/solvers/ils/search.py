@@ -16,7 +16,7 @@ from agesched.solvers.jobs import Jobs, sequence_cost
 from agesched.solvers.run import Run
 
 LATENESS_PRICE = 1e4  # of a unit of B's lateness, in multiples of all of A's weight
-FLUID_FROM = 70  # jobs
+FLUID_FROM = 30  # jobs; below this, the descent mends a rough start as quickly
 KICK_MOVES = 4
 KICK_REACH = 30
 WAKE_RADIUS = 2
@@ -138,7 +138,8 @@ def _descend(jobs: Jobs, line: Timeline, queue: Queue, least_gain: float) -> boo
 def _kick(jobs: Jobs, line: Timeline, queue: Queue) -> None:
     """Make a few random moves in one part of the schedule, whatever they cost."""
     n = len(line.sequence)
-    reach = min(n, 2 + below(KICK_REACH) * (1 if np.random.random() < 0.8 else 4))
+    stretch = 4 if np.random.random() < 0.2 else 1  # now and then a long move
+    reach = min(n, 2 + stretch * below(KICK_REACH))
     first = below(n - reach + 1)
     for _ in range(1 + below(KICK_MOVES)):
         source, target = first + below(reach), first + below(reach)

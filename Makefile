@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+PIP = "$(BIN)/python" -m pip install --quiet --constraint constraints.txt
+
+.PHONY: study test lab publish benchmark
+
+study: $(VENV)/.base
+	"$(BIN)/agesched" study $(ARGS)
+
+test: $(VENV)/.dev
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/python" -m pytest $(ARGS)
+
+lab: $(VENV)/.base
+	"$(BIN)/jupyter" lab notebooks
+
+# From an empty folder, so that nothing of an earlier run is committed.
+publish: $(VENV)/.base
+	rm -rf out/publish
+	"$(BIN)/agesched" study --out out/publish
+	"$(BIN)/python" -m agesched.study.publish out/publish .
+
+benchmark: $(VENV)/.peers
+	"$(BIN)/python" -m benchmarks $(ARGS)
+
+$(VENV)/.base: pyproject.toml constraints.txt
+	@"$(PYTHON)" -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	"$(PYTHON)" -m venv "$(VENV)"
+	$(PIP) --editable .
+	touch "$@"
+
+$(VENV)/.dev: $(VENV)/.base
+	$(PIP) --editable ".[dev,cluster]"
+	touch "$@"
+
+$(VENV)/.peers: $(VENV)/.dev
+	$(PIP) --editable ".[peers]"
+	touch "$@"

@@ -1,0 +1,60 @@
+"""Every solver behind one signature, with its schedule evaluated afresh."""
+
+import math
+import resource
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Iterable
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import pandas as pd
+from joblib import Parallel, delayed
+
+import agesched as sched
+from agesched.experiment import Case, Design
+from agesched.progress import track
+from agesched.solvers.methods import METHODS, compile_all
+
+
+class Answer(NamedTuple):
+    sequence: tuple[int, ...]
+    proven: bool
+    lower_bound: float = 0.0
+
+
+def instances(options: Namespace, sizes: Any, replications: int, **design: Any) -> list[Case]:
+    """All eight (τ, R) cells, on seeds that neither the study nor the tests use."""
+    drawn = Design(sizes, replications=replications, seed=options.seed, **design)
+    return drawn.apart("benchmark").cases(skip_tight=True)
+
+
+def race(options: Namespace, cases: Iterable[Case], **limits: float) -> pd.DataFrame:
+    """Run each solver named in `limits` on each case, for that many seconds."""
+    calls = [delayed(_run)(case, *entry) for case in cases for entry in limits.items()]
+    rows = Parallel(options.workers, return_as="generator", batch_size=1)(calls)
+    return pd.DataFrame(track(rows, len(calls), ", ".join(limits)))
+
+
+def _run(case: Case, solver: str, seconds: float) -> dict[str, Any]:
+    peer = None if solver in METHODS else import_module(f"benchmarks.peers.{solver}_model")
+    compile_all()
+    started = time.perf_counter()
+    if peer:
+        answer = peer.solve(case.instance, seconds, case.seed)
+    else:
+        result = sched.solve(case.instance, solver, seconds, case.seed)
+        answer = Answer(result.sequence, result.status == "optimal", result.lower_bound)
+    elapsed = time.perf_counter() - started
+    schedule = sched.evaluate(case.instance, answer.sequence) if answer.sequence else None
+    cost = schedule.objective if schedule and schedule.feasible else math.inf
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return case.labels | {
+        "solver": solver,
+        "cost": cost,
+        "proven": answer.proven and cost < math.inf,
+        "gap": 100 * (1 - answer.lower_bound / cost) if cost else 0.0,
+        "seconds": elapsed,
+        "peak_mb": peak / (1e6 if sys.platform == "darwin" else 1e3),  # of the worker, so far
+    }

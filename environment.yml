@@ -1,0 +1,26 @@
+# conda env create --file environment.yml && conda activate agesched
+name: agesched
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - filelock>=3.16
+  - ipykernel>=6.29
+  - joblib>=1.5
+  - jupyterlab>=4.3
+  - latex2mathml>=3.77
+  - matplotlib>=3.10
+  - nbconvert>=7.16
+  - numba>=0.62
+  - numpy>=2.1
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - platformdirs>=4.3
+  - pyyaml>=6.0
+  - scipy>=1.15
+  - seaborn>=0.13.2
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - --editable .

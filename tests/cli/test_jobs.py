@@ -1,0 +1,90 @@
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from agesched import generate, read
+from agesched.cli import main
+from tests.support import ROOT, brute_force, close_to
+
+EXAMPLE = ROOT / "examples/jobs.csv"
+
+
+@pytest.fixture
+def run(capsys):
+    return lambda *arguments: (main(list(map(str, arguments))), *capsys.readouterr())
+
+
+def test_solve_prints_the_status_alpha_and_schedule(run):
+    code, out, _ = run("solve", EXAMPLE, "--alpha", "-0.1")
+    lines = [line.split() for line in out.splitlines()]
+    assert code == 0
+    assert ["status", "optimal"] in lines
+    assert ["alpha", "-0.1"] in lines
+    assert {line[1] for line in lines[-8:]} == set(read(EXAMPLE).names)
+
+
+def test_json_and_the_written_files_agree(run, tmp_path):
+    files = "--out", tmp_path / "plan.xlsx", "--gantt", tmp_path / "new/plan.pdf"
+    code, out, err = run("solve", EXAMPLE, "--json", *files)
+    answer = json.loads(out)
+    assert (code, "0.05" in err) == (0, True)
+    assert list(answer) == ["status", "objective", "lower_bound", "sequence", "runtime", "nodes"]
+    assert answer["objective"] == close_to(brute_force(read(EXAMPLE)))
+    assert pd.read_excel(tmp_path / "plan.xlsx")["job"].tolist() == answer["sequence"]
+    assert (tmp_path / "new/plan.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_an_infeasible_file_names_the_conflict(run, tmp_path):
+    (tmp_path / "f.csv").write_text("job,agent,p,d\nx,B,5,6\ncalm,B,1,99\ny,B,5,7\n")
+    code, out, err = run("solve", tmp_path / "f.csv", "--json")
+    assert (code, json.loads(out)["objective"], json.loads(out)["status"]) == (
+        1,
+        None,
+        "infeasible",
+    )
+    assert "x (due 6), y (due 7)" in err
+    assert "calm" not in err
+    assert "note:" in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "missing.csv"], "missing.csv: cannot be read"),
+        (["solve", EXAMPLE, "--alpha", "3"], "alpha must be from -1 to 2"),
+        (["solve", EXAMPLE, "--out", EXAMPLE], "would overwrite the job file"),
+        (["solve", EXAMPLE, "--gantt", "x.bmp"], ".png, .svg, .pdf"),
+        (["generate", "--n", "9", "--tau", "2", "--due-range", "0.2"], "tau must be from 0 to 1"),
+    ],
+)
+def test_bad_input_gets_one_line_and_code_2(arguments, message, run):
+    code, out, err = run(*arguments)
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+
+
+def test_generate_writes_what_read_returns(run, tmp_path):
+    run(
+        "generate",
+        "--n",
+        9,
+        "--tau",
+        0.2,
+        "--due-range",
+        0.6,
+        "--seed",
+        4,
+        "--out",
+        tmp_path / "g.csv",
+    )
+    assert read(tmp_path / "g.csv") == generate(9, 0.2, 0.6, seed=4)
+
+
+def test_help_loads_no_numerical_library():
+    command = [sys.executable, "-X", "importtime", "-m", "agesched", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "agesched.cli" in done.stderr
+    assert "numpy" not in done.stderr

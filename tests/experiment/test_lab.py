@@ -1,0 +1,156 @@
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing
+
+import pandas as pd
+import pytest
+from distributed import LocalCluster
+
+from agesched.experiment import Builtin, Design, Lab, backends
+from agesched.experiment.store import Store
+from agesched.solvers import compiled
+from tests.support import ROOT, cost_of
+
+DESIGN = Design(sizes=7, taus=0.4, due_ranges=[0.2, 0.8], replications=3)
+SLOW_STUDY = """
+import sys, time
+from agesched.experiment import Design, Lab
+def slow(instance, seed):
+    time.sleep(0.05)
+    return sorted(range(instance.n), key=lambda job: (job + seed) % 5)
+design = Design(sizes=5, replications=10, b_share=0)
+Lab(sys.argv[1], workers=1).run(design, [slow, "bnb"]).to_csv(sys.argv[2])
+"""
+
+
+def same_rows(one, other):
+    return one.drop(columns="runtime").equals(other.drop(columns="runtime"))
+
+
+def stored(folder):
+    if not (folder / "runs.sqlite").exists():
+        return {}
+    Store(folder / "runs.sqlite").close()
+    with closing(sqlite3.connect(folder / "runs.sqlite")) as database:
+        return dict(database.execute("SELECT key, saved FROM runs"))
+
+
+def wait_for_rows(folder, count, process):
+    while len(stored(folder)) < count:
+        assert process.poll() is None
+        time.sleep(0.02)
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The tasks that reach a backend."""
+    tasks, locally = [], backends.locally
+    monkeypatch.setattr(backends, "locally", lambda new, n: tasks.extend(new) or locally(new, n))
+    return tasks
+
+
+def test_rows_are_the_same_on_any_number_of_workers(tmp_path):
+    methods = ["bnb", "bnb-paper", "ga1", "exact", Builtin("ils", iterations=5)]
+    assert same_rows(*(Lab(tmp_path / str(n), workers=n).run(DESIGN, methods) for n in (1, 2)))
+
+
+def test_a_users_function_is_evaluated_and_its_failures_recorded(tmp_path):
+    methods = {
+        "b first": lambda instance, seed: sorted(range(7), key=lambda j: (j < 4, instance.due[j])),
+        "b last": lambda instance, seed: range(7),
+        "raises": lambda instance, seed: 1 / 0,
+        "exits": lambda instance, seed: sys.exit(3),
+        "short": lambda instance, seed: [0],
+    }
+    runs = Lab(tmp_path, workers=2).run(DESIGN, methods)
+    first = runs.head(5).set_index("method")
+    order = list(map(int, first.loc["b first", "sequence"].split()))
+    assert first.loc["b first", "objective"] == pytest.approx(
+        cost_of(DESIGN.cases()[0].instance, order)
+    )
+    assert first["status"].tolist() == ["feasible", *["failed"] * 4]
+    causes = [failure.split(":")[0] for failure in first["failure"]]
+    assert causes == ["", "infeasible", "ZeroDivisionError", "SystemExit", "ValueError"]
+    assert len(stored(tmp_path)) == (runs["status"] != "failed").sum()
+
+
+def test_a_stored_run_serves_only_the_same_run(tmp_path, computed, monkeypatch):
+    def new_runs(design=DESIGN, method="ga1", fresh=False):
+        computed.clear()
+        Lab(tmp_path, workers=1, fresh=fresh).run(design, [method])
+        return len(computed)
+
+    assert [new_runs(), new_runs(), new_runs(DESIGN.replace(replications=4))] == [6, 0, 2]
+    assert new_runs(DESIGN.replace(alpha=0.04)) == new_runs(DESIGN.replace(seed=1)) == 6
+    assert new_runs(method=Builtin("ga", population=1, mutation_rate=0.2)) == 6
+    assert new_runs(fresh=True) == 6
+    monkeypatch.setattr(compiled, "FINGERPRINT", "edited")
+    assert new_runs() == 6
+
+
+def test_a_killed_study_resumes_and_two_can_share_a_folder(tmp_path):
+    def start(folder, name):
+        return subprocess.Popen(
+            [sys.executable, "-c", SLOW_STUDY, tmp_path / folder, tmp_path / name]
+        )
+
+    victim = start("shared", "never.csv")
+    wait_for_rows(tmp_path / "shared", 10, victim)
+    victim.kill()
+    victim.wait()
+    saved = stored(tmp_path / "shared")
+    others = [start("shared", "one.csv"), start("shared", "two.csv"), start("alone", "alone.csv")]
+    assert [process.wait() for process in others] == [0, 0, 0]
+    assert len(saved) < len(stored(tmp_path / "shared")) == 160
+    assert saved.items() <= stored(tmp_path / "shared").items()
+    alone = pd.read_csv(tmp_path / "alone.csv")
+    assert all(same_rows(pd.read_csv(tmp_path / name), alone) for name in ("one.csv", "two.csv"))
+
+
+def test_a_cluster_gives_the_same_rows_though_a_worker_is_killed(tmp_path):
+    marker = tmp_path / "killed"
+
+    def fatal_once(instance, seed):
+        if instance == victim and os.getpid() != here and not marker.exists():
+            marker.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return sorted(range(instance.n), key=lambda job: (job < 4, instance.due[job]))
+
+    victim, here, methods = DESIGN.cases()[3].instance, os.getpid(), ["bnb", "ga2", fatal_once]
+    on_loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **on_loopback) as cluster:
+        remote = Lab(tmp_path / "remote", scheduler=cluster.scheduler_address).run(DESIGN, methods)
+    assert marker.exists()
+    assert same_rows(remote, Lab(tmp_path / "local", workers=1).run(DESIGN, methods))
+
+
+def test_a_store_of_format_1_opens_whole(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "runs.sqlite")) as database:
+        database.executescript((ROOT / "tests/data/store-1.sql").read_text())
+    with closing(Store(tmp_path / "runs.sqlite")) as store:
+        assert store.get("a") == {
+            "status": "feasible",
+            "objective": 12.5,
+            "nodes": 40,
+            "runtime": 0.25,
+            "sequence": "1 0 2",
+            "lower_bound": 3.0,
+            "limit": "time",
+            "failure": "",
+        }
+        assert store.get("b")["objective"] == float("inf")
+
+
+def test_a_newer_or_damaged_store_is_refused_and_left_alone(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "newer")) as database:
+        database.execute("PRAGMA user_version = 99")
+    (tmp_path / "damaged").write_text("not a database" * 99)
+    for name, message in [("newer", "format version 99"), ("damaged", "cannot be used")]:
+        before = (tmp_path / name).read_bytes()
+        with pytest.raises(ValueError, match=message):
+            Store(tmp_path / name)
+        assert (tmp_path / name).read_bytes() == before

@@ -1,0 +1,160 @@
+import datetime
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from agesched import Instance, read
+from agesched.files import JobFileError, JobFileNote, table, write
+
+pytestmark = pytest.mark.filterwarnings("error::agesched.files.JobFileNote")
+
+HEADER = "job,agent,processing,weight,due\n"
+CLEAN = HEADER + "007,A,2.5,3,10\nNA,B,4,,12\nGehäuse,A,1,2,1200\n"
+EXPECTED = Instance([2.5, 4, 1], [10, 12, 1200], [3, 0, 2], "ABA", names=["007", "NA", "Gehäuse"])
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+FORMS = {
+    "clean": CLEAN,
+    "utf-8 with a mark": CLEAN.encode("utf-8-sig"),
+    "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 without a mark": CLEAN.encode("utf-16-le"),
+    "decimal commas": EUROPEAN,
+    "a sep line": "sep=|\r\n" + CLEAN.replace(",", "|"),
+    "a title and empty rows": "Plan, week 3; due soon\n\n" + CLEAN.replace("\n", "\n,,,,\n\n"),
+    "spaces and case": CLEAN.replace(",", " , ").replace("job", "JOB").replace(" A ", " a "),
+    "old Mac line ends": CLEAN.replace("\n", "\r"),
+    "thousands": CLEAN.replace("1200", '"1,200.00"'),
+    "spelled out": CLEAN.replace(HEADER, "Job ID,Agent,Processing Time (h),Weight,Due Date\n"),
+    "symbols": CLEAN.replace(HEADER, "name,agent,p_j,w,d\n"),
+    "long names": CLEAN.replace(
+        HEADER, "job_index,agent,processing_time,tardiness_unit_time_cost,due_date\n"
+    ),
+    "reordered, with extras": (
+        'deadline,note,w,job,p,agent\n10,"a, b",3,007,2.5,A\n12,,,NA,4,B\n1200,,2,Gehäuse,1,A'
+    ),
+}
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, name="jobs.csv"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def save(**sheets):
+        book = openpyxl.Workbook()
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+            sheet["A3"].number_format = "000"
+        book.save(tmp_path / "jobs.xlsx")
+        return tmp_path / "jobs.xlsx"
+
+    return save
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_file_as_people_save_it_reads_as_the_clean_one(form, saved):
+    assert read(saved(FORMS[form])) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [(CLEAN.encode("cp1252"), "Windows-1252"), (EUROPEAN.replace("1200", "1.200"), "read as 1200")],
+)
+def test_what_is_assumed_is_noted(content, note, saved):
+    with pytest.warns(JobFileNote, match=note):
+        assert read(saved(content)) == EXPECTED
+
+
+def test_missing_optional_columns_get_defaults_and_notes(saved):
+    with pytest.warns(JobFileNote) as notes:
+        instance = read(saved("job,p,d,priority\nx,1,2,9\n"))
+    assert instance == Instance([1], [2], [1], "A", names=["x"])
+    assert ["A's" in str(notes[0].message), "'priority'" in str(notes[1].message)] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "jobs.csv: the file is empty"),
+        (HEADER, "row 1: there are no jobs"),
+        ("job,agent,processing\nx,A,1\n", "row 1: no 'due' column"),
+        (HEADER + "x,A,-1,1,5\n", "row 2, column 'processing', value '-1': .*negative"),
+        (HEADER + "\nx,C,1,1,5\n", "row 3, column 'agent', value 'C': .*'A' or 'B'"),
+        (HEADER + "x,A,1,1,5\nx,B,1,1,5\n", "row 3, column 'job', value 'x': .*repeated.*row 2"),
+        (HEADER + "x,A,1,1,2024-03-01\n", "column 'due', value '2024-03-01': is a calendar date"),
+        (HEADER + "x,A,1,1,1.3.2024\n", "is a calendar date"),
+        (HEADER + "x,A,1,,5\n", "column 'weight', value '': the weight is missing"),
+        (HEADER + "x,A,nan,1,5\n", "value 'nan': is not a number"),
+        (HEADER + "x,A,2,5,1,5\n", "row 2: 6 cells under a header of 5"),
+        (HEADER + 'x,A,1,1,"1,200"\n', "ambiguous: 1.2 or 1200"),
+        ("p;d\n1;1.200\n", "ambiguous"),
+        ("p;d\n1,5;2.5\n", "value '2.5': is not a number with a decimal comma"),
+        ("p,due,deadline\n1,2,3\n", "'due' and 'deadline' both mean"),
+        ("p (min),d (h)\n1,2\n", "minutes but due is in hours"),
+        ('p,d,note\n1,2,"open\n3,4,x\n', "row 2: a quotation mark"),
+        (b"\x89PNG\r\n\x00\x81" * 9, "not text"),
+        (b"PK\x03\x04 broken", "not a readable xlsx"),
+    ],
+)
+def test_a_fault_is_named(content, message, saved):
+    with pytest.raises(JobFileError, match=message):
+        read(saved(content))
+
+
+def test_options_settle_what_a_file_leaves_open(saved):
+    text = "job;agent;p;w;d\nŁ;A;1;1;1.200\n"
+    instance = read(saved(text.encode("cp1250")), encoding="cp1250", decimal=",")
+    assert (instance.names, instance.due[0]) == (("Ł",), 1200)
+
+
+def test_the_limits_are_enforced(saved, monkeypatch):
+    monkeypatch.setattr(table, "MAX_JOBS", 2)
+    with pytest.raises(JobFileError, match="more jobs than the limit of 2"):
+        read(saved(CLEAN))
+    with pytest.raises(JobFileError, match="larger than the limit of 50 MB"):
+        read(saved(b" " * 50_000_001))
+
+
+def test_a_workbook_is_read_from_the_sheet_that_holds_jobs(workbook):
+    rows = [["Plan"], HEADER.split(","), [7, "A", 2.5, 3, 10], [], ["NA", "B", 4, None, 12]]
+    rows.append(["Gehäuse", "A", "1", 2, 1200])
+    assert read(workbook(notes=[["hello"]], plan=rows)) == EXPECTED
+    with pytest.raises(JobFileError, match="'old', 'new' all hold jobs"):
+        read(workbook(old=rows, new=rows))
+    assert read(workbook(old=rows[:3], new=rows), sheet="new") == EXPECTED
+    with pytest.raises(JobFileError, match=r"row 2, column 'd'.*calendar date"):
+        read(workbook(plan=[["p", "d"], [1, datetime.date(2024, 3, 1)]]))
+
+
+def test_or_library_instances_are_counted_from_one(saved):
+    path = saved(" 1 2\n 3 4\n 5 6\n 7 8 9 10 11 12\n", "wt2.txt")
+    assert read(path, instance=2) == Instance([7, 8], [11, 12], [9, 10], alpha=0, names=["1", "2"])
+    for number, message in [(None, "holds 2 instances"), (3, "from 1 to 2")]:
+        with pytest.raises(JobFileError, match=message):
+            read(path, instance=number)
+
+
+def test_a_frame_follows_the_same_rules():
+    frame = pd.DataFrame({"Job": ["x", "y"], "agent": "a", "p_j": [1, 2], "w": 1, "Due": [3, None]})
+    with pytest.raises(ValueError, match=r"row 1, column 'Due'.*missing"):
+        Instance.from_frame(frame)
+
+
+@pytest.mark.parametrize("suffix", write.SUFFIXES)
+def test_written_names_stay_text_and_read_back(suffix, tmp_path):
+    names = ["=1+1", "-x", "'=y", "007", "Gehäuse", 'a,"b"']
+    instance, path = Instance([0.1] * 6, range(6), names=names), tmp_path / f"jobs{suffix}"
+    write.write_table(path, instance.columns())
+    assert read(path) == instance
+    if suffix == ".xlsx":
+        assert {cell.data_type for cell in openpyxl.load_workbook(path).active["A"]} == {"s"}
+    else:
+        assert "\n'=1+1" in path.read_text(encoding="utf-8")

@@ -1,0 +1,138 @@
+import math
+
+import numpy as np
+import pytest
+
+from agesched import Instance, generate, solve
+from agesched.solvers import fluid
+from agesched.solvers.exact.core import Core
+from agesched.solvers.exact.proof import Proof
+from agesched.solvers.exact.relaxation import no_bounds
+from agesched.solvers.feasibility import offer_feasible
+from agesched.solvers.ils.search import LocalSearch
+from agesched.solvers.run import Run
+from tests.support import awkward, close_to, cost_of, references
+
+
+def solvable(seeds, sizes):
+    """Instances with a positive optimum, by the branch and bound."""
+    for seed in seeds:
+        instance = awkward(seed, sizes)
+        if 1e-3 < (optimum := solve(instance, "bnb").objective) < math.inf:
+            yield instance, optimum
+
+
+@pytest.fixture
+def no_local_search(monkeypatch):
+    """The local search finds small optima by itself, which would hide a rule that loses them."""
+    monkeypatch.setattr(LocalSearch, "polish", lambda self, sequence: None)
+    monkeypatch.setattr(LocalSearch, "iterate", lambda self, count: None)
+
+
+@pytest.mark.parametrize("first", range(0, 4000, 1000))
+def test_the_search_finds_the_optimum_unaided(first, no_local_search):
+    for seed in range(first, first + 1000):
+        instance = awkward(seed, (2, 8))
+        result, expected = solve(instance, "exact"), solve(instance, "enumerate")
+        assert (result.status, result.objective) == (expected.status, close_to(expected.objective))
+
+
+def test_the_rules_together_keep_an_optimum_without_any_bound():
+    for instance, optimum in solvable(range(3000), (8, 11)):
+        run = Run(instance)
+        core = Core(run, run.jobs)
+        sequence, dropped = core.search(no_bounds(core.n), math.inf, 10**5)
+        assert (cost_of(instance, sequence), dropped) == (close_to(optimum), math.inf)
+
+
+def test_arcs_shrinking_and_the_timed_bound_keep_an_optimum(no_local_search):
+    for instance, optimum in solvable(range(3000, 4200), (7, 10)):
+        run = Run(instance)
+        offer_feasible(run)
+        proof = Proof(run, Core(run, run.jobs), LocalSearch(run), 1e9)
+        cutoff = optimum * 1.001 + 1e-3
+        proof.relaxation.add_arcs(proof.prices, cutoff, 10**6)
+        proof.relaxation.shrink(proof.prices, cutoff)
+        proof.timed = proof.timed_bound()
+        assert proof.relaxation.has_arcs
+        assert proof.relaxation.evaluate(proof.prices)[0] <= optimum * (1 + 1e-9)
+        for width in (1, 10**5):
+            sequence, dropped = proof.core.search(proof.bounds(), cutoff, width)
+            found = math.inf if sequence is None else cost_of(instance, sequence)
+            assert min(found, dropped) <= optimum * (1 + 1e-9) + 1e-7
+        assert found == close_to(optimum)
+
+
+def test_the_fluid_bound_is_valid_and_useful():
+    for instance, optimum in solvable(range(600), (2, 9)):
+        run = Run(instance)
+        offer_feasible(run)
+        fluid.unit_values(run)
+        assert run.bound <= optimum * (1 + 1e-9)
+    assert solve(generate(1000, 0.4, 0.6), "ils", iterations=0).gap < 0.1
+
+
+@pytest.mark.parametrize(
+    ("instance", "optimum"),
+    [
+        pytest.param(
+            Instance(
+                [1, 1, 3, 2, 1, 3, 2, 2, 1, 3],
+                [1.24, 3.61, 2.27, 3.67, 3.08, 3.49, 4, 3.54, 2.5, 2.51],
+                alpha=-1,
+            ),
+            0.3133333 + 0.5019048,
+            id="a swap's saving is least where a job of the kept pair turns tardy",
+        ),
+        pytest.param(
+            Instance(
+                [2, 3, 1e6, 1e6, 2, 3, 2, 1, 1e6],
+                [5144703.3, 3, 3079069.5, 5144694.9, 891606, 2244955, 4395419, 0, 93256],
+                agent="BABBAAAAA",
+            ),
+            2050301.0519204,
+            id="rounding in late clocks is large beside early ones",
+        ),
+    ],
+)
+def test_delicate_instances(instance, optimum, no_local_search):
+    assert solve(instance, "exact").objective == close_to(optimum)
+
+
+@pytest.mark.parametrize(("instance", "optimum"), references(20, 40, 60, 100))
+def test_reference_optima_are_proven(instance, optimum):
+    result = solve(instance, "exact")
+    assert (result.status, result.objective) == ("optimal", close_to(optimum))
+
+
+@pytest.mark.parametrize("scale", [0.01, 1e9])
+def test_without_aging_the_optimum_scales_with_time(scale):
+    instance = generate(40, 0.4, 0.6, alpha=0)
+    scaled = instance.replace(processing=instance.processing * scale, due=instance.due * scale)
+    result = solve(scaled, "exact")
+    assert (result.status, result.objective) == (
+        "optimal",
+        close_to(scale * solve(instance).objective),
+    )
+
+
+def test_there_is_no_cap_on_the_number_of_jobs():
+    rng = np.random.default_rng(0)
+    instance = Instance(rng.integers(1, 9, 140), [0] * 140, rng.integers(1, 9, 140), alpha=0)
+    by_smiths_ratio_rule = np.argsort(instance.processing / instance.weight)
+    result = solve(instance, "exact")
+    assert (result.status, result.objective) == ("optimal", cost_of(instance, by_smiths_ratio_rule))
+
+
+@pytest.mark.parametrize(("instance", "optimum"), references(100)[3:4])
+@pytest.mark.parametrize("limit", [{"memory_limit": 0.03}, {"time_limit": 0.1}])
+def test_at_a_limit_the_bound_is_still_valid(instance, optimum, limit):
+    result = solve(instance, "exact", **limit)
+    assert (result.status, f"{result.limit}_limit") == ("feasible", *limit)
+    assert result.lower_bound < optimum <= result.objective + 1e-6
+
+
+def test_forty_jobs_are_proven_under_learning():
+    result = solve(generate(40, 0.6, 0.4, alpha=-0.1), "exact")
+    assert result.status == "optimal"
+    assert result.objective > 0

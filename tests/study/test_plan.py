@@ -1,0 +1,76 @@
+import inspect
+import socket
+
+import pytest
+
+from agesched.cli import main
+from agesched.experiment import Design, backends
+from agesched.parameters import CHECKS
+from agesched.solvers.ga.search import genetic_algorithm
+from agesched.study.plan import QUICK, plan, read_config
+from tests.support import ROOT
+
+NOTEBOOKS = ROOT / "notebooks"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("-p replicatons 3", "did you mean 'replications'"),
+        ("-p alpha 2.5", "alpha must be from -1 to 2"),
+        ("-p alphas -3,0", "alphas must be from -1 to 2"),
+        ("-p sizes 8,ten", "not 'ten'"),
+        ("-p mutation_rate 1.5", "mutation_rate must be from 0 to 1"),
+        ("-p processing_range 20,1", "the smaller first"),
+        ("-p taus 0.95", "too tight"),
+        ("-p jobs_file nowhere.csv", "cannot be read"),
+        ("-p sizes", "needs a value"),
+        ("--only 9", "no notebook 9"),
+        ("--config nowhere.yaml", "cannot be read"),
+    ],
+)
+def test_a_bad_request_is_refused_before_anything_runs(arguments, message, tmp_path, capsys):
+    assert main(["study", "--out", str(tmp_path / "out"), *arguments.split()]) == 2
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_notebooks_cannot_be_their_own_output(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    assert main(["study", "--out", ".", "--only", "99"]) == 2
+    assert "would overwrite the notebooks" in capsys.readouterr().err
+
+
+def test_a_silent_scheduler_is_reported(monkeypatch):
+    monkeypatch.setattr(backends, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        with pytest.raises(ValueError, match="no Dask scheduler answers"):
+            plan(NOTEBOOKS, [1], {"scheduler": f"tcp://127.0.0.1:{ours.getsockname()[1]}"}, False)
+
+
+def test_a_value_reaches_exactly_the_notebooks_that_have_it():
+    given = read_config(ROOT / "examples/config.yaml") | {"replications": "2"}
+    steps = plan(NOTEBOOKS, None, given, quick=True)
+    assert [k for k, step in enumerate(steps, 1) if "mutation_rate" in step.given] == [
+        4,
+        5,
+        6,
+        7,
+        8,
+    ]
+    assert [steps[1].given[name] for name in ("replications", "sizes")] == [2, [7, 9, 11]]
+    assert steps[1].given["trials"] == QUICK["trials"]
+
+
+def test_every_parameter_is_checked_and_the_defaults_agree():
+    steps = plan(NOTEBOOKS, None, {}, quick=False)
+    assert {name for step in steps for name in step.defaults} == {
+        *CHECKS,
+        "output_dir",
+        "jobs_file",
+    }
+    ga = inspect.signature(genetic_algorithm).parameters
+    package = vars(Design()) | {name: ga[name].default for name in ga}
+    for step in steps[:7]:
+        assert all(value == package.get(name, value) for name, value in step.defaults.items())

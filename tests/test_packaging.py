@@ -1,0 +1,89 @@
+import json
+import os
+import subprocess
+import sys
+import tomllib
+
+import pandas as pd
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+from tests.support import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_the_conda_environment_matches_pyproject():
+    listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    python = f"python{PROJECT['requires-python']}"
+    assert listed == [python, *PROJECT["dependencies"], "pip", {"pip": ["--editable ."]}]
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = dict(line.split(" ;")[0].split("==") for line in lines if not line.startswith("#"))
+    for group in [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]:
+        assert all(pins[needed.name] in needed.specifier for needed in map(Requirement, group))
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """Runs ``agesched`` from a wheel, installed read-only in a path with spaces."""
+    top = tmp_path_factory.mktemp("with spaces")
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", top], cwd=ROOT, check=True
+    )
+    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-index", "--target"]
+    subprocess.run([*pip, top / "site", *top.glob("*.whl")], check=True)
+    files = {path: path.stat().st_mtime_ns for path in (top / "site").rglob("*")}
+    subprocess.run(["chmod", "-R", "a-w", top / "site"], check=True)
+    environment = os.environ | {
+        "PYTHONPATH": str(top / "site"),
+        "NUMBA_CACHE_DIR": str(top / "cache"),
+    }
+
+    def run(*arguments, cwd):
+        command = [sys.executable, top / "site/bin/agesched", *arguments]
+        done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        assert files == {path: path.stat().st_mtime_ns for path in (top / "site").rglob("*")}
+        return done
+
+    yield run
+    subprocess.run(["chmod", "-R", "u+w", top / "site"], check=True)
+
+
+def test_the_wheel_runs_every_notebook_in_an_empty_folder(installed, tmp_path):
+    assert "bundled" in installed("study", "--quick", cwd=tmp_path).stderr
+    out = tmp_path / "out"
+    assert (out / "html/index.html").read_text(encoding="utf-8").count("<a href=") == 8
+    for folder in ("notebooks", "figures", "results"):
+        assert {path.name for path in (out / folder).iterdir()} == {
+            p.name for p in (ROOT / folder).glob("[!.]*.*")
+        }
+    labels = "n tau due_range alpha replication "
+    for name, columns in {
+        "instances": labels + "job agent processing weight due",
+        "bnb_runs": labels + "method status objective nodes runtime sequence",
+        "ga_runs": labels + "method status objective nodes runtime sequence",
+        "claims": "claim paper here verdict",
+    }.items():
+        assert " ".join(pd.read_csv(out / f"results/{name}.csv").columns).startswith(columns)
+    assert json.loads((out / "results/manifest.json").read_text())["parameters"]["sizes"] == [6, 8]
+    page = (out / "html/01_problem_and_hardness.html").read_text(encoding="utf-8")
+    assert "<math" in page
+    assert "<script" not in page
+
+
+def test_init_copies_out_overwrites_nothing_and_its_copies_run(installed, tmp_path):
+    folder = tmp_path / "my study"
+    installed("init", folder, cwd=tmp_path)
+    notebook, jobs = folder / "notebooks/08_your_own_experiment.ipynb", folder / "examples/jobs.csv"
+    for path, old, new in [(notebook, "Your jobs", "Edited text"), (jobs, "housing", "edited-job")]:
+        path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+    assert "wrote" not in installed("init", folder, cwd=tmp_path).stdout
+    installed("study", "--quick", "--only", "8", cwd=folder)
+    page = (folder / "out/html/08_your_own_experiment.html").read_text(encoding="utf-8")
+    assert "Edited text" in page
+    assert "edited-job" in page
