@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from agesched import Instance, Status, generate, solve
-from tests.support import EDD_IS_LATE, brute_force, close_to, cost_of, instances, references
+from tests.support import EDD_IS_LATE, awkward, brute_force, close_to, cost_of, instances, references
 
 HEURISTICS = [("ils", {"iterations": 20}), *(("ga", {"population": k}) for k in (1, 2, 3, 4))]
 
@@ -72,6 +72,12 @@ def test_a_time_limit_returns_a_schedule_and_says_so(method, limit):
     assert (
         0 <= result.lower_bound < result.objective == close_to(cost_of(instance, result.sequence))
     )
+
+
+def test_the_mip_copes_with_times_of_very_different_sizes():
+    instance = awkward(1757, (1, 5))
+    assert instance.processing.tolist() == [1e6, 1e6, 1]
+    assert_proves(solve(instance, "mip"), instance, 0)
 
 
 def test_the_mip_stops_at_its_time_limit():

@@ -12,6 +12,7 @@ from agesched.files.write import unguard
 from agesched.problem import Instance, JobError
 
 NUMERIC = ("processing", "weight", "due")
+WORDS = {"processing": "processing time", "due": "due date"}
 DEFAULTS = {
     "job": "the jobs are numbered from 0",
     "agent": "all jobs are A's",
@@ -39,7 +40,7 @@ def instance_from(
     try:
         instance = Instance(**arguments, alpha=alpha)
     except JobError as error:
-        cause = f"the {error.field} {error.cause}"
+        cause = f"the {WORDS.get(error.field, error.field)} {error.cause}"
         if error.field == "name" and error.name in arguments["names"][: error.job]:
             cause += f" (row {body[arguments['names'].index(error.name)].number} has it too)"
         cell = cells["job" if error.field == "name" else error.field][error.job]

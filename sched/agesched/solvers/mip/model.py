@@ -17,6 +17,7 @@ from agesched.problem.model import aging_factor, latest_on_time
 
 Terms = Iterable[tuple[tuple[Any, ...], float]]
 TIME_SCALE = 100.0  # the horizon in the model's units; HiGHS's tolerances are absolute
+SLACK = 1e-5  # beyond those tolerances, so that HiGHS errs towards accepting a schedule
 
 
 def start_values(instance: Instance, job: int) -> list[float]:
@@ -35,7 +36,7 @@ class Model:
         self._columns: dict[tuple[Any, ...], int] = defaultdict(lambda: len(self._columns))
         self._rows: list[tuple[list[tuple[int, float]], float, float]] = []
         total = float(instance.processing.sum()) or 1.0
-        horizon = total * max(1.0, aging_factor(total, instance.alpha))
+        horizon = 1.01 * total * max(1.0, aging_factor(total, instance.alpha))
         unit = horizon / TIME_SCALE
         self._costs = {}
 
@@ -48,11 +49,11 @@ class Model:
                 for s in starts
             ]
             self._add([(("y", j, s), 1) for s in starts], 1, 1)
-            self._add([(name, value * TIME_SCALE / total) for name, value in work], 0, 0)
+            self._add([(name, value * TIME_SCALE / total) for name, value in work], -SLACK, SLACK)
             self._add([(("C", j), 1), (("S", j), -1), *durations], 0, 0)
             due = min(instance.due[j], horizon)
             if instance.is_b[j]:
-                self._add([(("C", j), 1)], 0, latest_on_time(due) / unit)
+                self._add([(("C", j), 1)], 0, latest_on_time(due) / unit + SLACK)
             else:
                 self._add([(("C", j), 1), (("T", j), -1)], -np.inf, due / unit)
                 self._costs["T", j] = instance.weight[j] * unit

@@ -1,5 +1,6 @@
 """Solve the linear model, and hold HiGHS's answer to the project's own tolerances."""
 
+import math
 import pickle
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from agesched.solvers.feasibility import offer_feasible
 from agesched.solvers.mip.model import Model
 from agesched.solvers.run import LimitReached, Run
 
@@ -27,7 +29,8 @@ def mixed_integer(run: Run) -> None:
     while not run.settled:
         answer = _ask_highs(run, model)
         if answer["status"] == INFEASIBLE:
-            run.prove()
+            if run.cost < math.inf or not offer_feasible(run):  # a proof needs a second opinion
+                run.prove()
             return
         if answer["status"] not in (SOLVED, OUT_OF_TIME):
             raise RuntimeError(f"HiGHS failed: {answer['message']}")
