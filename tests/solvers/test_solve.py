@@ -7,7 +7,15 @@ import pytest
 from hypothesis import given, settings
 
 from agesched import Instance, Status, generate, solve
-from tests.support import EDD_IS_LATE, awkward, brute_force, close_to, cost_of, instances, references
+from tests.support import (
+    EDD_IS_LATE,
+    awkward,
+    brute_force,
+    close_to,
+    cost_of,
+    instances,
+    references,
+)
 
 HEURISTICS = [("ils", {"iterations": 20}), *(("ga", {"population": k}) for k in (1, 2, 3, 4))]
 

@@ -1,5 +1,8 @@
 """Where tasks run. Both backends yield each row as soon as it is finished."""
 
+import os
+import threading
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,9 +16,26 @@ CONNECT_SECONDS = 10
 def locally(tasks: list[Task], workers: int | None) -> Iterator[tuple[str, Row]]:
     """In worker processes; one for each core by default."""
     parallel = Parallel(
-        workers or -1, return_as="generator_unordered", batch_size=1, max_nbytes=None
+        workers or -1,
+        return_as="generator_unordered",
+        batch_size=1,
+        max_nbytes=None,
+        initializer=_exit_with,
+        initargs=(os.getpid(),),
     )
     return parallel(map(delayed(execute), tasks))
+
+
+def _exit_with(parent: int) -> None:
+    """In a worker: if the study is killed, do not linger."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix" and os.getpid() != parent:
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def on_cluster(tasks: list[Task], scheduler: str) -> Iterator[tuple[str, Row]]:

@@ -1,5 +1,6 @@
-"""The hardness arguments, and the paper's properties and bound held against brute force."""
+"""The paper's arguments, rules and operators, laid open for the notebooks."""
 
+from agesched.solvers.ga.operators import edge_map
 from agesched.theory.hardness import Reduction, from_partition, has_partition, smith_backward
 from agesched.theory.properties import (
     CONDITIONS,
@@ -18,6 +19,7 @@ __all__ = [
     "bounds_at_root",
     "check_rules",
     "counterexample",
+    "edge_map",
     "from_partition",
     "has_partition",
     "smith_backward",
