@@ -15,7 +15,7 @@ test: $(VENV)/.dev
 	"$(BIN)/python" -m pytest $(ARGS)
 
 lab: $(VENV)/.base
-	"$(BIN)/jupyter" lab notebooks
+	"$(BIN)/jupyter" lab notebooks $(ARGS)
 
 # From an empty folder, so that nothing of an earlier run is committed.
 publish: $(VENV)/.base

@@ -73,6 +73,11 @@ def test_what_is_assumed_is_noted(content, note, saved):
         assert read(saved(content)) == EXPECTED
 
 
+def test_a_vague_title_gives_way_to_a_plain_one(saved):
+    with pytest.warns(JobFileNote, match="'agent' is used, and 'Owner' is not"):
+        assert read(saved(CLEAN.replace("due", "due,Owner"))) == EXPECTED
+
+
 def test_missing_optional_columns_get_defaults_and_notes(saved):
     with pytest.warns(JobFileNote) as notes:
         instance = read(saved("job,p,d,priority\nx,1,2,9\n"))

@@ -17,6 +17,10 @@ def test_every_rule_applies_and_none_of_ours_is_wrong(alpha):
     assert (ours["wrong"] == 0).all()
 
 
+def test_the_check_catches_the_published_bound_without_aging():
+    assert theory.check_rules(2500, 0).loc["published bound", "wrong"] > 0
+
+
 def test_the_check_catches_a_wrong_rule(monkeypatch):
     monkeypatch.setitem(properties.PAIR_PROPERTIES, 4, lambda jobs, pair: True)
     assert theory.check_rules(100, 0.05).loc["property 4", "wrong"] > 0

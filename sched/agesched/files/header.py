@@ -9,16 +9,18 @@ from agesched.files.source import Row, Source, text_of
 HEADER_SEARCH_ROWS = 100
 REQUIRED = ("processing", "due")
 
-# Without case, spaces and punctuation. Of several name columns, the earliest here is used.
+# Without case, spaces and punctuation. If two columns fit one field, the earlier spelling wins,
+# but only over a vague one. Otherwise the file is ambiguous.
 SPELLINGS = {
     "job": "job jobid jobname jobindex jobno jobnr jobnumber jobs name id task taskid taskname j",
     "agent": "agent agentid agentname owner",
     "processing": "processing processingtime processingtimes normalprocessingtime normaltime "
-    "processtime proctime duration p pj pi",
-    "weight": "weight weights tardinessweight tardinessunittimecost penalty w wj wi",
+    "processtime proctime p pj pi duration",
+    "weight": "weight weights tardinessweight tardinessunittimecost w wj wi penalty",
     "due": "due duedate duedates duetime deadline d dj di",
 }
 FIELDS = {spelling: field for field, text in SPELLINGS.items() for spelling in text.split()}
+VAGUE = {"owner", "duration", "penalty", *SPELLINGS["job"].split()}
 BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 TIME_UNITS = {
     spelling: unit
@@ -61,7 +63,11 @@ def read_header(source: Source, row: Row) -> Header:
     for index in sorted(known, key=lambda index: preference.index(_key(titles[index]))):
         field = FIELDS[_key(titles[index])]
         first = columns.setdefault(field, index)
-        if first != index and (field != "job" or _key(titles[first]) == _key(titles[index])):
+        if first == index:
+            continue
+        if _key(titles[index]) in VAGUE - {_key(titles[first])}:
+            source.note(f"column {titles[first]!r} is used, and {titles[index]!r} is not")
+        else:
             raise source.error(
                 f"columns {titles[first]!r} and {titles[index]!r} both mean {field!r}: "
                 "remove or rename one",

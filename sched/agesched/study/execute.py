@@ -64,9 +64,10 @@ def _own_kernel(environment: dict[str, str]) -> type[AsyncKernelManager]:
     class OwnKernel(AsyncKernelManager):
         def __init__(self, **options: Any) -> None:
             super().__init__(**options)
-            if os.name == "posix":  # a socket file: no port for two studies to compete for
-                self.transport = "ipc"
-                self.ip = str(Path(environment[progress.RELAY]).with_name("kernel"))
+            # A socket file leaves no port for two studies to compete for. Its path must be short.
+            socket = str(Path(environment[progress.RELAY]).with_name("kernel"))
+            if os.name == "posix" and len(os.fsencode(socket)) < 95:
+                self.transport, self.ip = "ipc", socket
 
         @property
         def kernel_spec(self) -> KernelSpec:
