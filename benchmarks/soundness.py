@@ -56,6 +56,7 @@ FORCES = {
     ),
     "forward": lambda rng, n: patch.object(passes.Passes, "next_of", _forward_if_possible),
     "narrow passes": lambda rng, n: patch.object(passes, "FIRST_WIDTHS", (1, 1)),
+    "short front": lambda rng, n: patch.multiple(passes, FRONT_WIDTH=rng.integers(1, 30), DEEPER=1),
     "tuning on a part": lambda rng, n: patch.object(case, "LARGE", 0),
     "splitting": lambda rng, n: patch.object(case, "SPLIT_AFTER", 1e-5),
 }

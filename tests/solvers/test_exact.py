@@ -63,7 +63,7 @@ def test_a_shrunk_network_keeps_an_optimum_for_both_searches(has_arcs, no_local_
         assert relaxation.evaluate(prices)[0] <= optimum * (1 + 1e-9)
         for width in (1, 10**4):
             guide = guides.for_forward(relaxation, prices, cutoff, 1e5)
-            order, ahead = forward.search(run, core.jobs, core.facts, guide, cutoff, width)
+            (order, ahead), _ = forward.search(run, core.jobs, core.facts, guide, cutoff, width)
             for sequence, dropped in (
                 core.search(guides.for_backward(relaxation, prices, None), cutoff, width),
                 (None if order is None else core.completed(order), ahead),

@@ -57,6 +57,8 @@ class Case:
     def prepare(self) -> None:
         """Take up ever dearer tools, for as long as the case is open."""
         relaxation = self.relaxation
+        if relaxation.is_vague:
+            self.passes.settle_front(self.task.cutoff)
         self._tune(*FRESH)
         self._tune_timed()
         self._search_until(ARCS_AFTER)

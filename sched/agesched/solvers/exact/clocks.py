@@ -5,7 +5,8 @@ through the network, which is far narrower. Three steps feed each other:
 
 1. Each job has a *window* of points. Jobs whose windows close early crowd out the others.
 2. A head must hold the jobs whose windows have closed, and none whose window is yet to open.
-   That bounds its clock, by the grid's recursion over just those sets.
+   That bounds its clock, by the grid's recursion over just those sets. The recursion starts from
+   the exact clocks of a `Cut`.
 3. A head's clock also follows from that of a node before it.
 
 A later clock makes nodes dearer and jobs of B late, so nodes go, and the windows narrow again.
@@ -20,6 +21,7 @@ import numpy as np
 
 from agesched.solvers.compiled import as_index, kernel
 from agesched.solvers.exact.arcs import arcs_into
+from agesched.solvers.exact.front import Cut
 from agesched.solvers.exact.grid import Grid
 from agesched.solvers.exact.network import Network, ending_at, start_of
 from agesched.solvers.jobs import Jobs, job_cost
@@ -73,20 +75,26 @@ def stages_of(grid: Grid) -> Iterator[tuple[int, int]]:
 
 
 def narrow_by_sets(
-    jobs: Jobs, grid: Grid, windows: Windows, low: int, high: int, blur: float
+    jobs: Jobs, grid: Grid, windows: Windows, cut: Cut, low: int, high: int, blur: float
 ) -> None:
-    """Step 2, for one stage. The latest clock is the least one with its sign turned."""
-    needed = windows.closes - grid.steps < low
-    rising = np.flatnonzero(windows.opens + grid.steps < high)
-    held = grid.steps[rising[needed[rising]]].sum()
-    low = max(low, held)
+    """Step 2, for the points of one stage that lie beyond the cut.
+
+    The latest clock is the least one with its sign turned.
+    """
+    first, starts = cut.points.min(), cut.points - cut.points.min()
+    needed = (windows.closes - grid.steps < low) & ~cut.in_some
+    rising = np.flatnonzero((windows.opens + grid.steps < high) & ~cut.in_all)
+    held = first + grid.steps[rising[needed[rising]]].sum()
+    low, factors_from = max(low, held, cut.points.max()), slice(first, None)
     if low < high:
         for side, sign, order, factors in (
             (grid.earliest, 1.0, rising[::-1].copy(), grid.least_factor),
             (grid.latest, -1.0, rising, grid.greatest_factor),
         ):
-            clocks = np.full(high - held, math.inf)
-            _least_clocks(sign * jobs.processing, grid.steps, factors, order, needed, clocks)
+            clocks, fits = np.full(high - held, math.inf), starts < high - held
+            np.minimum.at(clocks, starts[fits], sign * cut.clocks[fits])
+            given = sign * jobs.processing, grid.steps, factors[factors_from], order, needed
+            _least_clocks(*given, clocks, starts.max())
             side[low:high] = sign * np.maximum(sign * side[low:high], clocks[low - held :] - blur)
 
 
@@ -98,9 +106,13 @@ def _least_clocks(
     order: np.ndarray,
     needed: np.ndarray,
     clocks: np.ndarray,
+    reach: int,
 ) -> None:
-    """Entry x is for the sets of all `needed` jobs, and x steps of others, run in `order`."""
-    clocks[0], held, reach = 0.0, 0, 0
+    """Entry x becomes the least clock after all `needed` jobs and x other steps, run in `order`.
+
+    The entries up to `reach` hold the clocks to start from.
+    """
+    held = 0
     for job in order:
         step = 0 if needed[job] else steps[job]
         reach = min(reach + step, len(clocks) - 1)

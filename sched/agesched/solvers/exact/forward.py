@@ -9,6 +9,7 @@ lower last job, and then to the parent that stands first in its layer.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from agesched.solvers.backward.search import (
     undominated,
 )
 from agesched.solvers.compiled import as_index, inlined, kernel, unsigned
+from agesched.solvers.exact.front import Layer
 from agesched.solvers.exact.grid import Grid
 from agesched.solvers.exact.onward import Onward
 from agesched.solvers.jobs import Jobs, duration, job_cost
@@ -67,14 +69,38 @@ def bytes_per_head(n: int) -> int:
     return 6 * n + 2 * (HEAD.itemsize + n // 8 + 8) + CHILDREN_PER_STATE * (2 * HEAD.itemsize + 32)
 
 
-def search(run: Run, jobs: Jobs, facts: Facts, guide: Guide, cutoff: float, width: int) -> Outcome:
-    """One pass over renumbered jobs, for schedules that cost less than `cutoff`."""
+def search(
+    run: Run, jobs: Jobs, facts: Facts, guide: Guide, cutoff: float, width: int
+) -> tuple[Outcome, list[Layer]]:
+    """One pass for schedules that cost less than `cutoff`, and the layers that lost no head."""
+    way_back: list[Layer] = []
+    complete, dropped = 0, math.inf
+    for heads, dropped in layers(run, jobs, facts, guide, cutoff, width):
+        if len(heads) == 0:
+            return Outcome(None, dropped), way_back[:complete]
+        way_back.append(layer_of(heads))
+        complete += dropped == math.inf
+    row, backwards = heads["cost"].argmin(), []
+    for parents, last in way_back[::-1]:
+        backwards.append(last[row])
+        row = parents[row]
+    return Outcome(np.array(backwards[::-1], np.int64), dropped), way_back[:complete]
+
+
+def layer_of(heads: np.ndarray) -> Layer:
+    return heads["parent"].copy(), heads["job"].astype(np.uint16)
+
+
+def layers(
+    run: Run, jobs: Jobs, facts: Facts, guide: Guide, cutoff: float, width: int
+) -> Iterator[tuple[np.ndarray, float]]:
+    """The best heads of each length, of renumbered jobs, and the least bound dropped so far."""
     n = len(jobs.weight)
     keys, bits, needs = hash_keys(n), as_bits(np.eye(n, dtype=bool)), as_bits(_precedences(jobs))
     heads, sets = np.zeros(1, HEAD), np.zeros_like(bits[:1])
     heads["job"], heads["price"] = -1, guide.prices.sum() - guide.allowance
     children = np.empty(CHILDREN_PER_STATE * width + n, HEAD)
-    way_back, dropped = [], math.inf
+    dropped = math.inf
     for _ in range(n):
         parent = count = 0
         limit = cutoff
@@ -92,16 +118,9 @@ def search(run: Run, jobs: Jobs, facts: Facts, guide: Guide, cutoff: float, widt
                     dropped = min(dropped, limit)
                 count = len(kept)
                 children[:count] = children.take(kept)
-        if count == 0:
-            return Outcome(None, dropped)
         heads = children.take(children["job"][:count].astype(np.uint16).argsort(kind="stable"))
         sets = sets[heads["parent"]] | bits[heads["job"]]
-        way_back.append((heads["parent"].copy(), heads["job"].astype(np.uint16)))
-    row, backwards = heads["cost"].argmin(), []
-    for parents, last in way_back[::-1]:
-        backwards.append(last[row])
-        row = parents[row]
-    return Outcome(np.array(backwards[::-1], np.int64), dropped)
+        yield heads, dropped
 
 
 def _precedences(jobs: Jobs) -> np.ndarray:

@@ -9,6 +9,7 @@ from agesched.solvers.backward.heads import HeadBound, HeadBounds
 from agesched.solvers.exact import clocks, rates
 from agesched.solvers.exact.forward import Guide, as_bits
 from agesched.solvers.exact.network import Network, no_visits
+from agesched.solvers.exact.onward import Onward
 from agesched.solvers.exact.paths import Paths, RatePaths, without_rates
 from agesched.solvers.exact.relaxation import Relaxation
 
@@ -56,9 +57,21 @@ def for_forward(relaxation: Relaxation, prices: np.ndarray, cutoff: float, room:
     rows = np.arange(len(net.job)) + 1 if net.has_arcs else net.ends()
     parts = int(np.clip(room / rates.RUNGS / (1 + len(rows)), 1, MOST_PARTS))
     lines, (kept, _) = paths.lines(net, prices, relaxation.limit(prices, cutoff), parts)
+    return _guide(relaxation, prices, kept * rows, lines)
+
+
+def unpriced(relaxation: Relaxation) -> Guide:
+    """A guide that knows only which nodes are left."""
+    spans = np.tile([0, 1], (2, 1))
+    nothing = Onward(np.zeros(1), np.zeros((0, 0), np.int64), np.zeros((2, 1)), spans)
+    return _guide(relaxation, np.zeros(len(relaxation.grid.steps)), np.ones(1), nothing)
+
+
+def _guide(relaxation: Relaxation, prices: np.ndarray, rows: np.ndarray, lines: Onward) -> Guide:
+    net = relaxation.network
     last_starts = clocks.windows_of(net).closes - net.steps
     overdue = as_bits(np.arange(net.points)[:, np.newaxis] > last_starts)
-    row = _by_end_and_job(net, kept * rows, 0)
+    row = _by_end_and_job(net, rows, 0)
     return Guide(relaxation.grid, prices, relaxation.rounding(prices), row, lines, overdue)
 
 

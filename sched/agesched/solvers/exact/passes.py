@@ -8,6 +8,7 @@ import numpy as np
 
 from agesched.solvers.backward.core import Core
 from agesched.solvers.exact import forward, guides
+from agesched.solvers.exact.front import Layer, front_of
 from agesched.solvers.exact.relaxation import Relaxation
 from agesched.solvers.run import Run
 
@@ -15,6 +16,7 @@ WIDENING, FIRST_WIDTHS = 3, (2, 300)
 STATE_EFFORT = 18, 9  # times n, for a state of the backward and of the forward search
 GUIDE_EFFORT = 200  # for each node or arc, to prepare a forward pass
 MOST_LINES = 12_000_000  # in its guide
+FRONT_WIDTH, DEEPER = 1000, 3  # heads in a layer, and the new layers that are worth a `Front`
 FAR = 10.0  # passes
 LEAD = 8  # times the effort of the other, for the search that seems nearer to its goal
 
@@ -41,6 +43,7 @@ class Passes:
         self._run, self._core, self._relaxation = run, core, relaxation
         self._directions = Direction(False, FIRST_WIDTHS[0]), Direction(True, FIRST_WIDTHS[1])
         self.timed: guides.Timed | None = None
+        self._settled = 0  # layers
         self._guides: dict[bool, Any] = {}
 
     def forget(self) -> None:
@@ -84,7 +87,9 @@ class Passes:
                 self._relaxation, prices, cutoff, room
             )
             given = run, core.jobs, core.facts, known[True], cutoff, direction.width
-            order, dropped = forward.search(*given)
+            (order, dropped), complete = forward.search(*given)
+            if dropped < math.inf:
+                self._settle(complete)
             sequence = None if order is None else core.completed(order)
         else:
             known[False] = known.get(False) or guides.for_backward(
@@ -98,6 +103,24 @@ class Passes:
         direction.dropped = dropped
         direction.effort = (run.nodes - before) * STATE_EFFORT[direction.is_forward] * core.n
         return dropped
+
+    def settle_front(self, cutoff: float) -> None:
+        """Go forward for as long as few heads are feasible at all."""
+        core, guide, complete = self._core, guides.unpriced(self._relaxation), []
+        given = self._run, core.jobs, core.facts, guide, cutoff, FRONT_WIDTH
+        for heads, dropped in forward.layers(*given):
+            if dropped < math.inf or len(heads) == 0:
+                break
+            complete.append(forward.layer_of(heads))
+        self._settle(complete)
+
+    def _settle(self, complete: list[Layer]) -> None:
+        """Tell the network of the layers that lost no head."""
+        relaxation = self._relaxation
+        if len(complete) >= self._settled + DEEPER:
+            self._settled = len(complete)
+            relaxation.begin_with(front_of(relaxation.jobs, relaxation.grid.steps, complete))
+            self.forget()
 
     def _widest(self, direction: Direction, memory: float) -> int:
         if direction.is_forward:

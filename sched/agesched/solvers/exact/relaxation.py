@@ -15,6 +15,7 @@ import numpy as np
 from agesched import _moved
 from agesched.solvers.backward.rules import Facts
 from agesched.solvers.exact import arcs, clocks, rates
+from agesched.solvers.exact.front import Front, empty_head
 from agesched.solvers.exact.grid import Grid
 from agesched.solvers.exact.network import compact, network_of, no_visits
 from agesched.solvers.exact.paths import Paths, RatePaths, without_rates
@@ -44,7 +45,7 @@ class Relaxation:
         self.jobs, self.facts, self.grid, self.check = jobs, facts, grid, check
         self.network, self.paths = network_of(jobs, grid), Paths()
         self.is_vague = (grid.latest - grid.earliest).max() > facts.blur  # about the clock
-        self.visits = no_visits(self.network)
+        self.visits, self.cut = no_visits(self.network), empty_head(len(grid.steps))
         self._narrow()
 
     @property
@@ -78,6 +79,20 @@ class Relaxation:
         if self.size < NARROW_AGAIN * self._narrowed_at:
             self._narrow()
             self.shrink(prices, cutoff)
+
+    def begin_with(self, front: Front) -> None:
+        """Keep only the schedules that start as `front` allows."""
+        net, grid, self.cut = self.network, self.grid, front.cut
+        first, blur = front.cut.points.min(), self.facts.blur
+        for side, sign in ((grid.earliest, 1), (grid.latest, -1)):
+            least = np.full(net.points, math.inf)
+            np.minimum.at(least, front.points, sign * front.clocks)
+            side[1 : first + 1] = sign * np.maximum(sign * side, least - blur)[1 : first + 1]
+        used = np.zeros((net.points, len(net.steps)), bool)
+        used[front.points, front.jobs] = True
+        can_follow = (net.starts() >= first) & ~front.cut.in_all[net.job]
+        self._keep(used[net.ends(), net.job] | can_follow)
+        self._narrow()
 
     def add_rates(self, typical: float) -> None:
         """Carry the clock along the paths from now on. Time is worth about `typical`."""
@@ -150,7 +165,7 @@ class Relaxation:
             windows = clocks.windows_of(net)
             for stage in clocks.stages_of(grid) if self.is_vague else ():
                 self.check()
-                clocks.narrow_by_sets(jobs, grid, windows, *stage, blur)
+                clocks.narrow_by_sets(jobs, grid, windows, self.cut, *stage, blur)
             kept = np.empty(len(net.job), bool)
             clocks.narrow_by_paths(jobs, grid, net, windows, blur, np.empty(len(kept)), kept)
             self._keep(kept)
