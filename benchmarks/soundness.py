@@ -20,7 +20,9 @@ from joblib import Parallel, delayed
 import agesched as sched
 from agesched.experiment.families import CELLS, FAMILIES
 from agesched.experiment.progress import track
-from agesched.solvers.exact import case, passes, proof
+from agesched.solvers.backward import search as backward
+from agesched.solvers.backward.heads import no_bounds
+from agesched.solvers.exact import branching, case, ending, passes, proof, splits
 from agesched.solvers.ils.search import LocalSearch
 from benchmarks.subsets import optimum
 
@@ -46,6 +48,18 @@ def _forward_if_possible(self: Any, memory: float, usual: Any = passes.Passes.ne
     return forward if can else usual(self, memory)
 
 
+def _end_at_once(self: Any, usual: Any = case.Case.prepare) -> None:
+    """A pass through a small instance drops nothing, so forget its result and take its tails."""
+    core, waists = self.task.core, []
+    core.search(no_bounds(core.n), self.task.cutoff, 1000, waists)
+    for waist in waists[: core.n // 2]:
+        endings = ending.endings_of(core.jobs, [waist])
+        if all(each.rate > 0 for each in endings):
+            self.passes.endings, self.has_ended = endings, True
+    if not self.has_ended:
+        usual(self)
+
+
 FORCES = {
     "coarse grid": lambda rng, n: patch.object(proof, "MAX_NODES", n * n * rng.integers(1, 8)),
     "no arcs": lambda rng, n: patch.object(case, "MAX_ARCS", 0),
@@ -58,9 +72,20 @@ FORCES = {
     "narrow passes": lambda rng, n: patch.object(passes, "FIRST_WIDTHS", (1, 1)),
     "short front": lambda rng, n: patch.multiple(passes, FRONT_WIDTH=rng.integers(1, 30), DEEPER=1),
     "tuning on a part": lambda rng, n: patch.object(case, "LARGE", 0),
-    "splitting": lambda rng, n: patch.object(case, "SPLIT_AFTER", 1e-5),
+    "splitting": lambda rng, n: patch.multiple(branching, SPLIT_AFTER=1e-5, TORN_AFTER=1e-5),
+    "long jobs": lambda rng, n: patch.object(splits, "LONG", 1),
+    "endings": lambda rng, n: patch.object(case.Case, "prepare", _end_at_once),
+    "longer endings": lambda rng, n: patch.multiple(
+        case, END_AFTER=1e-9, MOST_WEIGHT=0, LONGER_ENDING=1
+    ),
+    "few states": lambda rng, n: patch.object(backward, "FEW_STATES", 1),
 }
-CHANCES = {"search last": 0.8, "forward": 0.5, "memory limit": 0.15}  # the others have 0.25
+CHANCES = {
+    "search last": 0.8,
+    "forward": 0.5,
+    "endings": 0.35,
+    "memory limit": 0.15,
+}  # the others have 0.25
 
 
 def draw(rng: np.random.Generator) -> sched.Instance:

@@ -11,6 +11,7 @@ from agesched.solvers.backward import rules
 from agesched.solvers.exact import guides
 from agesched.solvers.exact.grid import grid_of, steps_of
 from agesched.solvers.exact.relaxation import Relaxation
+from agesched.solvers.exact.timed import Timed
 from agesched.solvers.jobs import jobs_of
 from tests.support import instances
 
@@ -52,7 +53,7 @@ def test_rates_bound_every_head_and_lines_every_tail(instance, points, typical, 
     relaxation = relaxed(instance, points)
     prices = np.random.default_rng(seed).uniform(0, 30, instance.n)
     relaxation.add_rates(typical)
-    heads = guides.for_backward(relaxation, prices, (prices / 2, typical))
+    heads = guides.for_backward(relaxation, prices, Timed(None, typical, prices / 2))
     tails = guides.for_forward(relaxation, prices, math.inf, 1e5)
     for order, ends, clocks, costs in feasible(relaxation):
         delays = clocks - relaxation.grid.earliest[ends]

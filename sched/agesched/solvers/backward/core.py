@@ -6,7 +6,7 @@ import numpy as np
 
 from agesched.solvers.backward import rules
 from agesched.solvers.backward.heads import HeadBounds
-from agesched.solvers.backward.search import Outcome, bytes_per_state, search
+from agesched.solvers.backward.search import Layer, Outcome, bytes_per_state, search
 from agesched.solvers.jobs import Jobs
 from agesched.solvers.run import Run
 
@@ -28,11 +28,13 @@ class Core:
         """The greatest width of a pass that fits in `memory` bytes."""
         return int(memory // bytes_per_state(self.n))
 
-    def search(self, bounds: HeadBounds, cutoff: float, width: int) -> Outcome:
+    def search(
+        self, bounds: HeadBounds, cutoff: float, width: int, waists: list[Layer] | None = None
+    ) -> Outcome:
         """Make one pass. Its schedule, if it finds one, is of the whole instance."""
         if self.n == 0:
             return Outcome(self._ending, math.inf)
-        sequence, dropped = search(self._run, self.jobs, self.facts, bounds, cutoff, width)
+        sequence, dropped = search(self._run, self.jobs, self.facts, bounds, cutoff, width, waists)
         return Outcome(None if sequence is None else self.completed(sequence), dropped)
 
     def completed(self, order: np.ndarray) -> np.ndarray:

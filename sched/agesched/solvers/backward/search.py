@@ -23,6 +23,8 @@ from agesched.solvers.run import Run
 
 CHILDREN_PER_STATE = 4  # room for children before the worst must go
 JOBS_PER_CALL = 3_000_000
+WAIST = 4  # states
+FEW_STATES, NARROWING = 50, 3
 
 
 class Layer(NamedTuple):
@@ -49,9 +51,18 @@ def bytes_per_state(n: int) -> int:
 
 
 def search(
-    run: Run, jobs: Jobs, facts: Facts, bounds: HeadBounds, cutoff: float, width: int
+    run: Run,
+    jobs: Jobs,
+    facts: Facts,
+    bounds: HeadBounds,
+    cutoff: float,
+    width: int,
+    waists: list[Layer] | None = None,
 ) -> Outcome:
-    """One pass over renumbered jobs, for schedules that cost less than `cutoff`."""
+    """One pass over renumbered jobs, for schedules that cost less than `cutoff`.
+
+    `waists` gets the layers that have lost no state, and yet have very few.
+    """
     n = len(jobs.weight)
     scratch = Scratch(hash_keys(n), np.empty(n, np.int64), np.zeros(n, bool), np.empty((2, n, 2)))
     root = np.zeros(1, STATE)
@@ -74,28 +85,40 @@ def search(
             run.nodes += count - before
             if parent == len(layer.states) or count + n > len(children):
                 kept = undominated(run, _sieve, (jobs, facts, layer, scratch), children[:count])
-                if len(kept) > width:
-                    kept, limit = best_of(children["bound"][:count], kept, width)
-                    dropped = min(dropped, limit)
-                count = len(kept)
-                children[:count] = children.take(kept)
+                is_proving = cutoff < math.inf  # or else any schedule is welcome
+                count, left_out = keep_best(
+                    children, kept, width, dropped if is_proving else math.inf
+                )
+                limit, dropped = min(limit, left_out), min(dropped, left_out)
         following = Layer(children[:count].copy(), np.empty((count, n), np.int32), layer.depth + 1)
         for first in range(0, count, batch):
             run.check()
             _write_tails(layer, following, first, min(count, first + batch))
         layer = following
+        if waists is not None and dropped == math.inf and 0 < count <= WAIST:
+            waists.append(layer)
     if len(layer.states) == 0:
         return Outcome(None, dropped)
     return Outcome(layer.tails[layer.states["cost"].argmin(), ::-1], dropped)
 
 
-def best_of(bounds: np.ndarray, among: np.ndarray, width: int) -> tuple[np.ndarray, float]:
-    """The `width` states of least bound, in their order, and the least bound left out."""
-    values = bounds[among]
-    limit = float(np.partition(values, width)[width])
-    chosen = values < limit
-    chosen[np.flatnonzero(values == limit)[: width - chosen.sum()]] = True
-    return among[chosen], limit
+def keep_best(
+    states: np.ndarray, among: np.ndarray, width: int, dropped: float
+) -> tuple[int, float]:
+    """Move the best states to the front, in order. Returns how many, and the least bound left out.
+
+    A state above the bound that was `dropped` can only lead to a better schedule, and no longer to
+    a better bound. Such states get just a part of the `width`.
+    """
+    bounds, limit = states["bound"][among], math.inf
+    width = min(width, max(FEW_STATES, width // NARROWING, int((bounds < dropped).sum())))
+    if len(among) > width:
+        limit = float(np.partition(bounds, width)[width])
+        chosen = bounds < limit
+        chosen[np.flatnonzero(bounds == limit)[: width - chosen.sum()]] = True
+        among = among[chosen]
+    states[: len(among)] = states.take(among)
+    return len(among), limit
 
 
 def hash_keys(n: int) -> np.ndarray:

@@ -106,14 +106,14 @@ def forward(network: Network, prices: np.ndarray, labels: np.ndarray, visits: np
         if labels[node].best < shortest:
             shortest, chosen = labels[node].best, node
     while chosen >= 0:
-        visit(network, chosen, 1.0, visits)
+        visit(network, chosen, last, 1.0, visits)
         job, arcs, least, chosen = network.job[chosen], arcs_into(network, chosen), math.inf, -1
         for arc in arcs:
             before = network.arcs[arc]
             length = _avoiding(labels[before], job)
             if length < least and network.job[before] != following:
                 least, chosen = length, before
-        following = job
+        following, last = job, last - network.steps[job]
     return shortest
 
 

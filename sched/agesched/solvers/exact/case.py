@@ -5,11 +5,12 @@ the same steps however busy the machine is. The unit is one visit to a node with
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from agesched.solvers.ascent import Ascent
-from agesched.solvers.exact import guides
+from agesched.solvers.exact import splits, timed
 from agesched.solvers.exact.passes import Direction, Passes
 from agesched.solvers.exact.relaxation import BYTES_PER_ROW, Relaxation
 from agesched.solvers.exact.task import Task
@@ -25,12 +26,14 @@ STEP_EFFORT = 20_000  # what Python adds to a step of the ascent
 MOST_TRIALS = 6  # of tuning on a part of the network
 LARGE = 1e6  # an evaluation of this effort is worth saving
 NEAR = 0.35  # of the gap: paths within this of the shortest count as nearly shortest
-ALIKE = 0.9  # a case that keeps this share of the gap has gained nothing by the split
 PATIENCE = 1.5  # while tuning, a pass waits until the tuning has taken this many times as long
 
 # Each of these waits until a pass would take so many rounds of the ascent.
-ARCS_AFTER, RATES_AFTER, SPLIT_AFTER = 12, 20, 12
+ARCS_AFTER, RATES_AFTER, END_AFTER = 12, 20, 3
 CLOSE, CLOSE_WAIT = 0.2, 10  # with less than this share of the gap left, so many times longer
+
+MOST_WEIGHT = 0.8  # of the tardy weight: an ending needs this much
+LONGER_ENDING = 20  # jobs more, to replace an ending
 
 
 class Case:
@@ -42,51 +45,83 @@ class Case:
         self.task, self.relaxation, self.prices = task, relaxation, prices
         self.bound, self.relaxed = bound, -math.inf  # the second is by the network alone
         self.passes = Passes(task.run, task.core, relaxation)
+        self.tools: list[Callable[[Case], None]] = [Case.add_the_rest]  # that it has yet to take up
+        if relaxation.is_vague and splits.long_jobs(relaxation.grid.steps).any():
+            self.tools.insert(0, Case.add_rates_first)  # where a long job runs moves the clock most
+        self.tried: list[int] = []  # jobs to split on
+        self.has_ended = False  # it waits to be replaced by the endings of its passes
         self._tuning = 0.0  # effort since the last pass
-        self._tried: list[int] = []  # jobs to split on
+
+    def part(self, relaxation: Relaxation) -> "Case":
+        """A case for some of its schedules."""
+        part = Case(self.task, relaxation, self.prices, self.bound)
+        part.tools = self.tools.copy()
+        return part
 
     @property
     def is_open(self) -> bool:
         return self.bound < self.task.cutoff and not self.task.run.settled
 
     @property
+    def _goes_on(self) -> bool:
+        return self.is_open and not self.has_ended
+
+    @property
     def gap(self) -> float:
         """What the network alone leaves open."""
         return max(0.0, self.task.cutoff - self.relaxed)
 
+    def has_room(self) -> bool:
+        """Whether copies of its network fit."""
+        return 4 * self.relaxation.bytes <= self.task.spare()
+
+    def is_close(self) -> bool:
+        """Whether the passes have left so little of the gap that other tools seldom help."""
+        return self.task.cutoff - self.bound < CLOSE * self.gap
+
+    def wait(self, rounds: float) -> float:
+        """The effort of so many rounds of tuning, or more if the passes are close."""
+        return rounds * self._round_effort() * (CLOSE_WAIT if self.is_close() else 1)
+
     def prepare(self) -> None:
-        """Take up ever dearer tools, for as long as the case is open."""
-        relaxation = self.relaxation
-        if relaxation.is_vague:
+        """Take up the first tools. Under learning the rates nearly always pay."""
+        is_vague, learns = self.relaxation.is_vague, not self.task.core.jobs.curve.never_falls
+        if is_vague:
             self.passes.settle_front(self.task.cutoff)
         self._tune(*FRESH)
-        self._tune_timed()
-        self._search_until(ARCS_AFTER)
-        if self.is_open and relaxation.is_vague and not self._is_close() and self._rates_promise():
-            self._connect(FEW_ARCS * relaxation.size)
+        self.tune_timed()
+        self._search_until(ARCS_AFTER / (4 if learns else 1))
+        if self._goes_on and is_vague and not self.is_close() and (learns or self._rates_promise()):
+            self.add_rates_first()
+
+    def begin_ended(self) -> None:
+        """The first tool of a case with an ending."""
+        self.relaxation.drop_rates()
+        self._tune_rates()
+
+    def add_rates_first(self) -> None:
+        if not self.relaxation.has_rates:
+            self._connect(FEW_ARCS * self.relaxation.size)
             self._tune_rates()
-        if not relaxation.network.has_arcs:
-            self._connect(math.inf)
-        self._tune_timed()
-        if relaxation.is_vague and not relaxation.has_rates:
+
+    def add_the_rest(self) -> None:
+        self._connect(math.inf)
+        self.tune_timed()
+        if self.relaxation.is_vague and not self.relaxation.has_rates:
             self._search_until(RATES_AFTER)
             self._tune_rates()
 
     def _search_until(self, rounds: float) -> None:
-        while self.search(self._wait(rounds)):
+        while self.search(self.wait(rounds)):
             pass
-
-    def _wait(self, rounds: float) -> float:
-        return rounds * self._round_effort() * (CLOSE_WAIT if self._is_close() else 1)
-
-    def _is_close(self) -> bool:
-        """Whether the passes have left so little of the gap that other tools seldom help."""
-        return self.task.cutoff - self.bound < CLOSE * self.gap
 
     def search(self, most_effort: float) -> bool:
         """Make a wider pass, unless it would take `most_effort` or not fit. Returns whether."""
         direction = self.passes.next_of(self.task.spare())
-        if not (self.is_open and direction and self.passes.effort_of(direction) < most_effort):
+        if not (self._goes_on and direction and self.passes.effort_of(direction) < most_effort):
+            return False
+        self.has_ended = self._should_end(self.passes.effort_of(direction))
+        if self.has_ended:
             return False
         cost = self.task.run.cost
         self._widen(direction)
@@ -94,34 +129,15 @@ class Case:
             self._shrink()
         return True
 
-    def effort_to_split(self) -> float:
-        """What a pass may take before a split is tried. It grows with every split in vain."""
-        if len(self._tried) == self.task.core.n or 4 * self.relaxation.bytes > self.task.spare():
-            return math.inf
-        rounds = SPLIT_AFTER / (3 if self.passes.are_far() else 1) * 3.0 ** len(self._tried)
-        return self._wait(rounds)
-
-    def split(self) -> list["Case"]:
-        """Two tuned cases, for the job on whose cost the shortest paths disagree most.
-
-        That is judged by the variance of √cost, which a rare path cannot dominate.
-        """
-        count, total, squares = self.relaxation.visits
-        mean = total / np.maximum(count, 1e-9)
-        spread = squares / np.maximum(count, 1e-9) - mean**2
-        spread[self._tried] = -math.inf
-        job, halves = int(spread.argmax()), []
-        self._tried.append(job)
-        self.passes.forget()
-        for is_cheap in (True, False) if spread[job] > 0 else ():
-            relaxation = self.relaxation.restricted(job, mean[job] ** 2, is_cheap)
-            halves.append(half := Case(self.task, relaxation, self.prices, self.bound))
-            half._retune(with_passes=False)
-            is_alike = half.gap > ALIKE * self.gap
-            half._tried = self._tried.copy() if is_alike else []
-            half.passes.follow(self.passes, steps_back=1 if is_alike else 2)
-            half._tune_timed()
-        return halves
+    def _should_end(self, effort: float) -> bool:
+        """Whether some endings hold most of the tardy weight, and cost less than a pass."""
+        endings, own = self.passes.endings, self.relaxation.ending
+        return (
+            0 < len(endings) * END_AFTER * self._round_effort() < effort
+            and (own is None or len(endings[0].order) >= len(own.order) + LONGER_ENDING)
+            and min(ending.rate for ending in endings) > MOST_WEIGHT * self.task.tardy()[1].sum()
+            and self.has_room()
+        )
 
     def add_rates(self) -> None:
         """Centre the ladder on what time is worth in the best schedule: its tardy weight."""
@@ -136,9 +152,9 @@ class Case:
         return with_rates > plain + PROMISE * (self.task.run.cost - plain)
 
     def _tune_rates(self) -> None:
-        if self.is_open and self._rates_fit(self.relaxation.network.has_arcs):
+        if self._goes_on and self._rates_fit(self.relaxation.network.has_arcs):
             self.add_rates()
-            self._retune()
+            self.retune()
 
     def _rates_fit(self, with_arcs: bool) -> bool:
         net = self.relaxation.network
@@ -146,59 +162,60 @@ class Case:
 
     def _connect(self, most: float) -> None:
         """Add the arcs, if there are at most `most`, and tune on."""
-        if self.is_open:
+        if self._goes_on and not self.relaxation.network.has_arcs:
             self.passes.forget()
             if not self._rates_fit(with_arcs=True):
                 self.relaxation.drop_rates()
             most = min(most, MAX_ARCS, self.task.spare() / 2 / BYTES_PER_ARC)
             if self.relaxation.add_arcs(self.prices, self.task.cutoff, int(most)):
-                self._retune()
+                self.retune()
 
-    def _tune_timed(self) -> None:
+    def tune_timed(self) -> None:
         """Tune prices for the jobs before the first tardy one, if they are many."""
-        (order, tardy), core, run = self.task.tardy(), self.task.core, self.task.run
-        free, rate = order[: (tardy > 0).argmax()], float(tardy.sum())
-        if self.is_open and self.relaxation.is_vague and len(free) >= core.n / 4:
-            head = np.bincount(free, minlength=core.n)
-            evaluate = guides.timed_bound(self.relaxation, rate, head)
-            prices, scale = np.where(head, 0.0, -run.cost), self._scale() * head
-            ascent = Ascent(evaluate, prices, scale, rate * core.jobs.completions(free)[-1])
-            for _ in ascent.rounds(run.check, FRESH[0]):
-                pass
-            self.passes.timed = ascent.prices, rate
+        (order, tardy), relaxation = self.task.tardy(), self.relaxation
+        free = order[: (tardy > 0).argmax()]
+        if (
+            self._goes_on
+            and relaxation.is_vague
+            and len(free) >= len(order) / 4
+            and not relaxation.ending
+        ):
+            prices = np.full(len(order), -self.task.run.cost)
+            prices[free] = 0.0
+            self.passes.timed = timed.tuned(relaxation, free, float(tardy.sum()), prices)
             self.passes.forget()
 
     def _tune(self, least_rounds: int, reach: float, with_passes: bool = True) -> None:
         """Raise the bound until it stalls, with passes in between."""
         run, relaxation = self.task.run, self.relaxation
-        ascent = Ascent(relaxation.evaluate, self.prices, self._scale(), run.cost, reach)
+        ascent = Ascent(relaxation.evaluate, self.prices, relaxation.scale, run.cost, reach)
         for _ in ascent.rounds(run.check, least_rounds):
             self.prices, self.relaxed = ascent.prices, ascent.bound
             self._record(ascent.bound)
-            if self.is_open:
+            if self._goes_on:
                 self._tuning += self._round_effort()
                 self._shrink()
                 self.search(with_passes * self._tuning / PATIENCE)
-            if not self.is_open:
+            if not self._goes_on:
                 return
             ascent.target = run.cost
             relaxation.visits *= 0.3  # the latest rounds count most
 
-    def _retune(self, with_passes: bool = True) -> None:
+    def retune(self, with_passes: bool = True) -> None:
         """Tune good prices on just the nearly shortest paths, if those are few.
 
         A bound there holds for the whole network, up to the length at which it was cut off.
         """
         run, relaxation = self.task.run, self.relaxation
         for _ in range(MOST_TRIALS):
-            if not self.is_open or relaxation.size * relaxation.paths.effort <= LARGE:
+            if not self._goes_on or relaxation.size * relaxation.paths.effort <= LARGE:
                 break
             bound = relaxation.evaluate(self.prices)[0]
             trial = bound + NEAR * (self.task.cutoff - bound)
             near = relaxation.nearest(self.prices, trial)
             if near.size > 0.6 * relaxation.size or not bound < trial:
                 break
-            ascent = Ascent(near.evaluate, self.prices, self._scale(), trial, 1)
+            ascent = Ascent(near.evaluate, self.prices, relaxation.scale, trial, 1)
             for _ in ascent.rounds(run.check, WARM[0]):
                 self._tuning += self._round_effort() * near.size / relaxation.size
                 self._record(min(ascent.bound, trial))
@@ -212,11 +229,8 @@ class Case:
             self.search(with_passes * self._tuning / PATIENCE)
             if ascent.bound < trial and ascent.bound - self.relaxed < 0.05 * self.gap:
                 return
-        if self.is_open:
+        if self._goes_on:
             self._tune(*WARM, with_passes)
-
-    def _scale(self) -> np.ndarray:
-        return np.sqrt(self.relaxation.grid.steps)
 
     def _round_effort(self) -> float:
         relaxation = self.relaxation

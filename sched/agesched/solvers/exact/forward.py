@@ -19,15 +19,15 @@ from agesched.solvers.backward.search import (
     CHILDREN_PER_STATE,
     JOBS_PER_CALL,
     Outcome,
-    best_of,
     hash_keys,
+    keep_best,
     undominated,
 )
 from agesched.solvers.compiled import as_index, inlined, kernel, unsigned
 from agesched.solvers.exact.front import Layer
 from agesched.solvers.exact.grid import Grid
 from agesched.solvers.exact.onward import Onward
-from agesched.solvers.jobs import Jobs, duration, job_cost
+from agesched.solvers.jobs import Jobs, duration, is_b, job_cost
 from agesched.solvers.run import Run
 
 HEAD = np.dtype(
@@ -41,10 +41,21 @@ HEAD = np.dtype(
         ("clock", "f8"),
         ("cost", "f8"),
         ("price", "f8"),  # of the jobs that it lacks
+        ("rate", "f8"),  # the weight of those that are past due, or less
         ("bound", "f8"),
     ],
     align=True,
 )
+
+
+class Pace(NamedTuple):
+    """No path gets from point x to a point y or beyond in less time than reach[y] − start[x]."""
+
+    start: np.ndarray
+    reach: np.ndarray
+    earliest: np.ndarray  # the clock at a point or beyond
+    by_due: np.ndarray  # the jobs, by the clock until which they are free
+    free_until: np.ndarray  # in that order
 
 
 class Guide(NamedTuple):
@@ -56,6 +67,7 @@ class Guide(NamedTuple):
     row: np.ndarray  # [k, j]: the row of `onward` after job j has ended at point k; 0 if it cannot
     onward: Onward
     overdue: np.ndarray  # [k]: the jobs that can no longer start at point k
+    pace: Pace
 
 
 def as_bits(matrix: np.ndarray) -> np.ndarray:
@@ -113,11 +125,8 @@ def layers(
             run.nodes += count - before
             if parent == len(heads) or count + n > len(children):
                 kept = undominated(run, _sieve, (facts, sets, bits), children[:count])
-                if len(kept) > width:
-                    kept, limit = best_of(children["bound"][:count], kept, width)
-                    dropped = min(dropped, limit)
-                count = len(kept)
-                children[:count] = children.take(kept)
+                count, left_out = keep_best(children, kept, width, dropped)
+                limit, dropped = min(limit, left_out), min(dropped, left_out)
         heads = children.take(children["job"][:count].astype(np.uint16).argsort(kind="stable"))
         sets = sets[heads["parent"]] | bits[heads["job"]]
         yield heads, dropped
@@ -145,6 +154,29 @@ def _can_follow(guide: Guide, needs: np.ndarray, held: np.ndarray, job: int, end
     return lacking == 0
 
 
+@inlined
+def _overload(
+    jobs: Jobs, facts: Facts, guide: Guide, head: np.void, held: np.ndarray
+) -> tuple[float, float]:
+    """A bound on the rest that needs no prices, and the weight that is past due.
+
+    Of the jobs that are due by some time, one ends after all their work. The prices only know the
+    due dates that bind on the shortest paths, and a cheap but slow head can miss others.
+    """
+    pace, point, lightest, least, rate = guide.pace, head["point"], math.inf, 0.0, 0.0
+    ahead = head["clock"] - pace.start[point] - facts.blur
+    for k in range(len(pace.by_due)):
+        job = unsigned(pace.by_due[k])
+        if (held[job >> unsigned(6)] >> (job & unsigned(63))) & unsigned(1) == 0:
+            point += guide.grid.steps[job]
+            lightest = min(lightest, math.inf if is_b(jobs, job) else jobs.weight[job])
+            clock = max(pace.earliest[unsigned(point)], ahead + pace.reach[unsigned(point)])
+            if clock - facts.blur > pace.free_until[k]:
+                least = max(least, lightest * (clock - facts.blur - pace.free_until[k]))
+                rate += jobs.weight[job] * (jobs.due[job] <= head["clock"])
+    return least, rate
+
+
 @kernel
 def _expand(
     jobs: Jobs,
@@ -163,12 +195,15 @@ def _expand(
 
     Returns the next parent, and the new number of children.
     """
-    grid, (slopes, _, lines, span) = guide.grid, guide.onward
+    grid, onward = guide.grid, guide.onward
+    slopes, lines, span = onward.slopes, onward.lines, onward.span
     stop = min(len(heads), parent + JOBS_PER_CALL // (10 * len(keys)) + 1)
     while parent < stop and count + len(keys) <= len(children):
         head = heads[parent]
         work = head.work_before + jobs.load[head.job] if head.job >= 0 else 0.0
-        for job in range(len(keys)):
+        least, rate = _overload(jobs, facts, guide, head, sets[parent])
+        least = max(head.bound, head.cost + least - guide.allowance)
+        for job in range(len(keys) if least < limit else 0):
             end = head.point + grid.steps[job]
             row = guide.row[end, job] if end < len(guide.row) else 0
             if row == 0 or not _can_follow(guide, needs, sets[parent], job, end):
@@ -187,12 +222,13 @@ def _expand(
             rest = math.inf
             for k in range(span[row, 0], span[row, 1]):
                 rest = min(rest, lines[row, unsigned(k)] + slopes[unsigned(k)] * delay)
-            bound = max(head.bound, cost + max(0.0, rest + price))
+            bound = max(least, cost + max(0.0, rest + price))
             if bound < limit:
                 child = children[count]
                 child.parent, child.job, child.key = parent, job, head.key ^ keys[job]
                 child.point, child.start, child.work_before = end, head.clock, work
                 child.clock, child.cost, child.price, child.bound = clock, cost, price, bound
+                child.rate = max(0.0, rate - jobs.weight[job] * (jobs.due[job] <= head.clock))
                 count += 1
         parent += 1
     return parent, count
@@ -209,7 +245,10 @@ def _sieve(
     links: np.ndarray,
     alive: np.ndarray,
 ) -> int:
-    """Drop a head if another of the same jobs ends no later and wins. Returns where to go on."""
+    """Drop a head if another of the same jobs ends no later and wins. Returns where to go on.
+
+    The quicker head also saves its lead on every job that is past due.
+    """
     effort = 0
     while index < len(children) and effort < JOBS_PER_CALL:
         new = children[index]
@@ -222,7 +261,8 @@ def _sieve(
                 one, other = sets[old.parent, word], sets[new.parent, word]
                 same &= one | bits[old.job, word] == other | bits[new.job, word]
             if same:  # parents come in order, so the older child has the earlier one
-                saving, old_first = new.cost - old.cost, old.job <= new.job
+                saving = new.cost - old.cost + min(old.rate, new.rate) * (new.clock - old.clock)
+                old_first = old.job <= new.job
                 if old.clock <= new.clock and wins(saving, old_first, facts):
                     alive[index] = False
                 elif new.clock <= old.clock and wins(-saving, not old_first, facts):

@@ -4,44 +4,30 @@ import math
 
 import numpy as np
 
-from agesched.solvers.ascent import Bound
 from agesched.solvers.backward.heads import HeadBound, HeadBounds
 from agesched.solvers.exact import clocks, rates
-from agesched.solvers.exact.forward import Guide, as_bits
+from agesched.solvers.exact.forward import Guide, Pace, as_bits
 from agesched.solvers.exact.network import Network, no_visits
-from agesched.solvers.exact.onward import Onward
+from agesched.solvers.exact.onward import Onward, empty_onward
 from agesched.solvers.exact.paths import Paths, RatePaths, without_rates
 from agesched.solvers.exact.relaxation import Relaxation
+from agesched.solvers.exact.timed import Timed, charged
 
+UNKNOWN = -1e100  # a label that says nothing, and yet can be interpolated
 MOST_PARTS = 16  # slopes for each rate of `onward`
-
-Timed = tuple[np.ndarray, float]  # prices, and the rate for which they are tuned
-
-
-def timed_bound(relaxation: Relaxation, rate: float, head: np.ndarray) -> Bound:
-    """A bound on cost + `rate`·clock for just the jobs in `head`, to tune prices on.
-
-    Where all jobs of a head are on time, its orders differ in the clock alone, and by very little.
-    The main prices are tuned for costs, and far too coarse for that.
-    """
-    net, paths = _charged(relaxation, rate), Paths()
-    net = net._replace(first_node=net.first_node[: net.steps @ head + 2])
-
-    def evaluate(prices: np.ndarray) -> tuple[float, np.ndarray]:
-        visits = no_visits(net)
-        return paths.shortest(net, prices, visits) + prices @ head, head - visits[0]
-
-    return evaluate
 
 
 def for_backward(relaxation: Relaxation, prices: np.ndarray, timed: Timed | None) -> HeadBounds:
     """The last row of labels is for the nodes that have been removed."""
     net, grid = relaxation.network, relaxation.grid
     main = _head_bound(relaxation, relaxation.paths, net, prices)
+    if ending := relaxation.ending:  # one job there pays for those that the search has paid for
+        starts = net.starts() if net.has_arcs else np.arange(net.points)
+        main.labels[:-1][starts >= net.points - net.steps[ending.order].sum()] = UNKNOWN
     other = main._replace(rates=np.zeros(1), labels=main.labels[:, :1].copy())
     if timed:
-        prices, rate = timed
-        other = _head_bound(relaxation, without_rates(net), _charged(relaxation, rate), prices)
+        _, rate, prices = timed
+        other = _head_bound(relaxation, without_rates(net), charged(relaxation, rate), prices)
         earliest = np.nan_to_num(grid.earliest[net.starts() if net.has_arcs else ...], posinf=0)
         other.labels[:-1, 0] -= rate * (earliest + relaxation.facts.blur)
         other = other._replace(rates=np.array([rate]))
@@ -62,8 +48,9 @@ def for_forward(relaxation: Relaxation, prices: np.ndarray, cutoff: float, room:
 
 def unpriced(relaxation: Relaxation) -> Guide:
     """A guide that knows only which nodes are left."""
-    spans = np.tile([0, 1], (2, 1))
-    nothing = Onward(np.zeros(1), np.zeros((0, 0), np.int64), np.zeros((2, 1)), spans)
+    nothing = empty_onward(
+        rates.ladder_of(relaxation.jobs, rates.rates_around(1)), 2, slice(None), parts=1
+    )
     return _guide(relaxation, np.zeros(len(relaxation.grid.steps)), np.ones(1), nothing)
 
 
@@ -72,7 +59,21 @@ def _guide(relaxation: Relaxation, prices: np.ndarray, rows: np.ndarray, lines: 
     last_starts = clocks.windows_of(net).closes - net.steps
     overdue = as_bits(np.arange(net.points)[:, np.newaxis] > last_starts)
     row = _by_end_and_job(net, rows, 0)
-    return Guide(relaxation.grid, prices, relaxation.rounding(prices), row, lines, overdue)
+    return Guide(
+        relaxation.grid, prices, relaxation.rounding(prices), row, lines, overdue, _pace(relaxation)
+    )
+
+
+def _pace(relaxation: Relaxation) -> Pace:
+    net, paths, free_until = relaxation.network, Paths(), relaxation.jobs.free_until()
+    paths.shortest(
+        net._replace(cost=relaxation.durations()), np.zeros(len(free_until)), no_visits(net)
+    )
+    reach, earliest = (
+        np.minimum.accumulate(clock[::-1])[::-1].copy()
+        for clock in (paths.to, relaxation.grid.earliest)
+    )
+    return Pace(paths.to, reach, earliest, np.argsort(free_until), np.sort(free_until))
 
 
 def _head_bound(
@@ -82,12 +83,6 @@ def _head_bound(
     relaxation.check()
     labels = paths.before(net, prices) - relaxation.rounding(prices)
     return HeadBound(prices, paths.rates, np.vstack([labels, np.full(len(paths.rates), math.inf)]))
-
-
-def _charged(relaxation: Relaxation, rate: float) -> Network:
-    net = relaxation.network
-    durations = relaxation.jobs.processing[net.job] * relaxation.grid.least_factor[net.starts()]
-    return net._replace(cost=net.cost + rate * durations)
 
 
 def _by_end_and_job(net: Network, rows: np.ndarray, elsewhere: int) -> np.ndarray:

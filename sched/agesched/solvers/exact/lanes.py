@@ -40,6 +40,21 @@ def _operation(result: types.Type, emit: Callable[[Any, Any, Any], ir.Value]) ->
     return intrinsic(lambda typing, one, other: (result(one, other), generate))
 
 
+def _picked(typing: Any, values: types.Array, places: types.Array) -> Any:
+    """``values[places]``, for contiguous arrays and unsigned places."""
+
+    def generate(context: Any, builder: Any, signature: Any, arrays: Any) -> ir.Value:
+        pairs = zip(signature.args, arrays, strict=True)
+        source, index = (context.make_array(kind)(context, builder, it).data for kind, it in pairs)
+        row = VECTOR(ir.Undefined)
+        for lane in map(ir.IntType(32), range(WIDTH)):
+            place = builder.zext(builder.load(builder.gep(index, [lane])), ir.IntType(64))
+            row = builder.insert_element(row, builder.load(builder.gep(source, [place])), lane)
+        return row
+
+    return ROW(values, places), generate
+
+
 def _all_above(builder: Any, one: ir.Value, other: ir.Value) -> ir.Value:
     bits = builder.bitcast(builder.fcmp_ordered("<=", one, other), ir.IntType(WIDTH))
     return builder.icmp_unsigned("==", bits, bits.type(0))
@@ -51,7 +66,9 @@ def _store(builder: Any, loaded: Any, value: ir.Value) -> ir.Value:
 
 
 plus = _operation(ROW, lambda builder, a, b: builder.fadd(a, b))
+minus = _operation(ROW, lambda builder, a, b: builder.fsub(a, b))
 times = _operation(ROW, lambda builder, a, b: builder.fmul(a, b))
+picked: Any = intrinsic(_picked)
 lower = _operation(ROW, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 all_above = _operation(types.boolean, _all_above)
 store = _operation(ROW, _store)  # into an array

@@ -90,16 +90,18 @@ def length_of(network: Network, prices: np.ndarray, node: int) -> float:
 
 
 def no_visits(network: Network) -> np.ndarray:
-    """Rows for how often each job is run, and for the sums of √cost and of cost there."""
-    return np.zeros((3, len(network.steps)))
+    """Rows for how often each job is run, and the sums of √cost, cost, end and end² there."""
+    return np.zeros((5, len(network.steps)))
 
 
 @inlined
-def visit(network: Network, node: int, amount: float, visits: np.ndarray) -> None:
+def visit(network: Network, node: int, end: int, amount: float, visits: np.ndarray) -> None:
     job, cost = network.job[node], network.cost[node]
     visits[0, job] += amount
     visits[1, job] += amount * math.sqrt(cost)
     visits[2, job] += amount * cost
+    visits[3, job] += amount * end
+    visits[4, job] += amount * end * end
 
 
 @kernel
@@ -116,7 +118,7 @@ def forward(network: Network, prices: np.ndarray, to: np.ndarray, visits: np.nda
         for node in ending_at(network, end):
             start = start_of(network, node, end)
             if to[start] + length_of(network, prices, node) == to[end]:
-                visit(network, node, 1.0, visits)
+                visit(network, node, end, 1.0, visits)
                 end = as_index(start)
                 break
     return to[-1]

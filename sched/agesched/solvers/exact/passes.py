@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from agesched.solvers.backward import search as backward
 from agesched.solvers.backward.core import Core
 from agesched.solvers.exact import forward, guides
+from agesched.solvers.exact.ending import Ending, endings_of
 from agesched.solvers.exact.front import Layer, front_of
 from agesched.solvers.exact.relaxation import Relaxation
+from agesched.solvers.exact.timed import Timed
 from agesched.solvers.run import Run
 
 WIDENING, FIRST_WIDTHS = 3, (2, 300)
@@ -42,7 +45,8 @@ class Passes:
     def __init__(self, run: Run, core: Core, relaxation: Relaxation) -> None:
         self._run, self._core, self._relaxation = run, core, relaxation
         self._directions = Direction(False, FIRST_WIDTHS[0]), Direction(True, FIRST_WIDTHS[1])
-        self.timed: guides.Timed | None = None
+        self.timed: Timed | None = None
+        self.endings: list[Ending] = []  # one of which every schedule has
         self._settled = 0  # layers
         self._guides: dict[bool, Any] = {}
 
@@ -95,7 +99,10 @@ class Passes:
             known[False] = known.get(False) or guides.for_backward(
                 self._relaxation, prices, self.timed
             )
-            sequence, dropped = core.search(known[False], cutoff, direction.width)
+            waists: list[backward.Layer] = []
+            sequence, dropped = core.search(known[False], cutoff, direction.width, waists)
+            if waists and dropped < math.inf and self._relaxation.is_vague:
+                self.endings = endings_of(core.jobs, waists)
         if sequence is not None:
             run.offer(sequence)
         gain = dropped - direction.dropped

@@ -67,14 +67,15 @@ class RatePaths(Paths):
         self, grid: Grid, ladder: Ladder, has_arcs: bool, check: Callable[[], None]
     ) -> None:
         self._grid, self._check, self.ladder, self.rates = grid, check, ladder, ladder.rates
-        self.effort = 6 if has_arcs else 20
+        self.effort = 6 if has_arcs else 10
         self._labels, self._room = np.zeros((0, rates.RUNGS)), np.empty((2, rates.RUNGS))
+        self._waiting = np.empty(len(grid.steps), np.int64)
 
     def shortest(self, net: Network, prices: np.ndarray, visits: np.ndarray) -> float:
         if len(self._labels) != (rows := 1 + len(net.job) if net.has_arcs else net.points):
             self._labels, self._flow = np.zeros((2, rows, rates.RUNGS))
         given = self._grid, net, self.ladder, prices, self._labels
-        rates.forward(*given, self._room)
+        rates.forward(*given, self._room, self._waiting)
         lengths = self._labels[_last_rows(net), 0]
         if (length := lengths.min(initial=math.inf)) < math.inf:
             self._flow[:] = 0
@@ -91,17 +92,17 @@ class RatePaths(Paths):
         """What the paths below `limit` cost from each row on, at `parts` slopes for each rate."""
         lines = onward.empty_onward(self.ladder, len(self._labels), _last_rows(net), parts)
         given, marks = (self._grid, net, self.ladder, prices, self._labels), no_marks(net)
-        own, end = np.empty(len(lines.slopes)), net.points - 1
+        spare, end = np.empty((2, len(lines.slopes))), net.points - 1
         while end > 0:
             self._check()
-            end = onward.backward(*given, lines, self._room, own, limit, *marks, end)
+            end = onward.backward(*given, lines, self._room, spare, limit, *marks, end)
         return lines, marks
 
     def before(self, net: Network, prices: np.ndarray) -> np.ndarray:
         if not net.has_arcs:
             return self._labels
         gathered = np.zeros_like(self._labels)
-        rates.forward(self._grid, net, self.ladder, prices, self._labels, gathered)
+        rates.forward(self._grid, net, self.ladder, prices, self._labels, gathered, self._waiting)
         return gathered[1:]
 
 

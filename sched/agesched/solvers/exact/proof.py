@@ -1,9 +1,10 @@
-"""Closing the gap: the case with the lowest bound is searched further, or split in two."""
+"""Closing the gap: the case with the lowest bound gets a tool, a pass, or gives way to several."""
 
 import math
 from collections.abc import Sequence
 
 from agesched.solvers.backward.core import Core
+from agesched.solvers.exact import branching
 from agesched.solvers.exact.case import Case
 from agesched.solvers.exact.grid import grid_of, steps_of
 from agesched.solvers.exact.relaxation import Relaxation, first_prices
@@ -13,7 +14,6 @@ from agesched.solvers.run import LimitReached, Run
 
 BYTES_PER_NODE = 80  # with its entries in the searches' tables, and temporaries
 MAX_NODES = 8_000_000  # so that one shortest path stays short
-WORTH_SPLITTING = 1.6  # a split must leave less than this many gaps in its two cases together
 
 
 class Proof:
@@ -54,11 +54,17 @@ class Proof:
                 self._advance(min(cases, key=lambda case: case.bound))
 
     def _advance(self, case: Case) -> None:
-        if case.search(case.effort_to_split()):
+        if case.has_ended:
+            self._replace(case, branching.by_endings(case))
+        elif case.tools and not branching.is_torn(case):
+            case.tools.pop(0)(case)
+        elif case.search(patience := branching.effort_to_split(case)) or case.has_ended:
             return
-        if case.effort_to_split() == math.inf:
+        elif patience == math.inf:
             raise LimitReached("memory")
-        halves = case.split()
-        if halves and sum(half.gap for half in halves) < WORTH_SPLITTING * case.gap:
-            self.task.cases.remove(case)
-            self.task.cases += halves
+        elif halves := branching.in_two(case):
+            self._replace(case, halves)
+
+    def _replace(self, case: Case, parts: list[Case]) -> None:
+        self.task.cases.remove(case)
+        self.task.cases += parts

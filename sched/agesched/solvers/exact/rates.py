@@ -23,13 +23,13 @@ import numpy as np
 from agesched.solvers.compiled import as_index, inlined, kernel, unsigned
 from agesched.solvers.exact.arcs import arcs_into
 from agesched.solvers.exact.grid import Grid
-from agesched.solvers.exact.lanes import WIDTH, all_above, lower, plus, store, times
+from agesched.solvers.exact.lanes import WIDTH, all_above, lower, minus, picked, plus, store, times
 from agesched.solvers.exact.network import Network, ending_at, start_of, visit
 from agesched.solvers.jobs import Jobs
 
 RUNGS = WIDTH
 TOP = 10  # the highest rate, in multiples of the typical one
-TINY, LEAST_FLOW = 1e-15, 1e-6
+LEAST_FLOW = 1e-6
 
 Row = Any  # of labels, as `lanes` handles it
 
@@ -45,9 +45,17 @@ class Ladder(NamedTuple):
     share: np.ndarray  # at this share of the way
 
 
-def ladder_of(jobs: Jobs, typical: float) -> Ladder:
-    """Rates that are about evenly spaced up to the `typical` one, and then ever wider."""
-    rates = typical * np.expm1(np.linspace(0, np.log1p(TOP), RUNGS))
+def rates_around(typical: float) -> np.ndarray:
+    """About evenly spaced up to the `typical` rate, and then ever wider."""
+    return typical * np.expm1(np.linspace(0, np.log1p(TOP), RUNGS))
+
+
+def rates_above(least: float) -> np.ndarray:
+    """For paths that all pay the `least` rate, and mostly very little more."""
+    return least * np.concatenate([[0, 1], 1 + np.geomspace(1e-4, 3, RUNGS - 2)])
+
+
+def ladder_of(jobs: Jobs, rates: np.ndarray) -> Ladder:
     is_b = jobs.deadline < math.inf
     due, weight = np.where(is_b, jobs.deadline, jobs.due), np.where(is_b, rates[-1], jobs.weight)
     place = np.interp(weight[:, np.newaxis] + rates, rates, np.arange(RUNGS))
@@ -69,6 +77,7 @@ class Step(NamedTuple):
 def step_of(
     grid: Grid, network: Network, ladder: Ladder, prices: np.ndarray, node: int, end: int
 ) -> Step:
+    node, end = unsigned(node), unsigned(end)
     job, start = network.job[node], start_of(network, node, end)
     clock = grid.earliest[start] + ladder.processing[job] * grid.least_factor[start]
     spare = ladder.due[job] - clock
@@ -100,12 +109,18 @@ def _moved(ladder: Ladder, step: Step, labels: Row) -> Row:
 
 
 @inlined
+def _is_at_ease(ladder: Ladder, step: Step, before: np.ndarray) -> bool:
+    """Whether θ = 0 is best. The labels are concave in the rate, so their first rise decides."""
+    return before[1] - before[0] < ladder.rates[1] * step.spare
+
+
+@inlined
 def best_rung(ladder: Ladder, step: Step, before: np.ndarray) -> int:
     """The rung up to which a greater θ pays, or `RUNGS` if the job is tardy anyway."""
     if step.spare <= 0:
         return RUNGS
     best, peak = 0, before[0]
-    if not all_above(plus(times(ladder.rates, step.spare), peak + TINY * abs(peak) + TINY), before):
+    if not _is_at_ease(ladder, step, before):
         for i in range(1, RUNGS):
             if before[i] - ladder.rates[i] * step.spare > peak:
                 best, peak = i, before[i] - ladder.rates[i] * step.spare
@@ -113,28 +128,31 @@ def best_rung(ladder: Ladder, step: Step, before: np.ndarray) -> int:
 
 
 @inlined
-def _source(ladder: Ladder, job: int, i: int, best: int) -> tuple[int, float, float]:
-    """The rung and share at which label i reads the labels before `job`, and its θ."""
+def _source(ladder: Ladder, job: int, i: int, best: int) -> tuple[int, float]:
+    """The rung and share at which label i reads the labels before `job`."""
     if best == RUNGS or ladder.rates[i] + ladder.weight[job] < ladder.rates[best]:
-        return as_index(ladder.rung[job, i]), ladder.share[job, i], ladder.weight[job]
+        return as_index(ladder.rung[job, i]), ladder.share[job, i]
     rung = max(i, best)
     below = min(rung, RUNGS - 2)
-    return below, float(rung - below), ladder.rates[rung] - ladder.rates[i]
+    return below, float(rung - below)
 
 
 @inlined
 def _extend(ladder: Ladder, step: Step, before: np.ndarray, after: np.ndarray) -> int:
     """Write the labels `after` a step, and return its `best_rung`."""
     best = best_rung(ladder, step, before)
-    store(after, before)
-    if best == RUNGS:
+    charged = plus(before, 0.0)
+    if best > 0:
+        low, high = picked(before, ladder.rung[step.job]), picked(before[1:], ladder.rung[step.job])
+        charged = plus(low, times(ladder.share[step.job], minus(high, low)))
+    if 0 < best < RUNGS:
+        store(after, minus(charged, ladder.weight[step.job] * step.spare))
         for i in range(RUNGS):
-            rung, share = ladder.rung[step.job, i], ladder.share[step.job, i]
-            after[i] = before[rung] + share * (before[rung + unsigned(1)] - before[rung])
-    for i in range(best % RUNGS):
-        below, share, theta = _source(ladder, step.job, i, best)
-        after[i] = before[below] + share * (before[below + 1] - before[below]) - theta * step.spare
-    store(after, _moved(ladder, step, after))
+            if ladder.rates[i] + ladder.weight[step.job] >= ladder.rates[best]:
+                rung = unsigned(max(i, best))
+                after[i] = before[rung] - (ladder.rates[rung] - ladder.rates[i]) * step.spare
+        charged = plus(after, 0.0)
+    store(after, _moved(ladder, step, charged))
     return best
 
 
@@ -152,15 +170,27 @@ def forward(
     prices: np.ndarray,
     labels: np.ndarray,
     room: np.ndarray,
+    waiting: np.ndarray,
 ) -> None:
     """Write all `labels` but row 0.
 
     `room` needs two rows as scratch. With one more for each node, it keeps what they gather.
+    `waiting` is scratch for the nodes of one point. Without arcs, a tight loop first settles most
+    of them: those at ease, and those that are too long in any case.
     """
     after, has_arcs = room[0], len(network.first_arc) > 0
     for end in range(1, len(grid.earliest)):
-        least = plus(math.inf, 0.0)
+        least, count = plus(math.inf, 0.0), 0
         for node in ending_at(network, end):
+            if not has_arcs:
+                step = step_of(grid, network, ladder, prices, node, end)
+                moved = _moved(ladder, step, labels[step.start])
+                if _is_at_ease(ladder, step, labels[step.start]):
+                    least = lower(moved, least)
+                if all_above(moved, least) or _is_at_ease(ladder, step, labels[step.start]):
+                    continue
+            waiting[unsigned(count)], count = node, count + 1
+        for node in waiting[:count]:
             step = step_of(grid, network, ladder, prices, node, end)
             gathered = gather(network, labels, node, step)
             if not all_above(_moved(ladder, step, gathered), least):
@@ -198,7 +228,9 @@ def count_visits(
         for node in ending_at(network, end):
             row = row_of(network, node, end)
             if all_above(LEAST_FLOW, flow[row]):
-                continue
+                if len(network.first_arc):
+                    continue
+                break
             step = step_of(grid, network, ladder, prices, node, end)
             store(before, gather(network, labels, node, step))
             if all_above(_moved(ladder, step, before), labels[row]):
@@ -210,8 +242,8 @@ def count_visits(
                     flow[row, i - 1], flow[row, i] = flow[row, i - 1] + amount, 0.0
                 elif amount > 0 and after[i] == labels[row, i]:
                     flow[row, i] = 0.0
-                    visit(network, node, amount, visits)
-                    below, share, _ = _source(ladder, step.job, i, best)
+                    visit(network, node, end, amount, visits)
+                    below, share = _source(ladder, step.job, i, best)
                     for rung, part in ((below, 1 - share), (below + 1, share)):
                         origin = as_index(step.start)
                         for arc in arcs_into(network, node) if len(network.arcs) else range(0):

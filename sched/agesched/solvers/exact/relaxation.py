@@ -15,6 +15,7 @@ import numpy as np
 from agesched import _moved
 from agesched.solvers.backward.rules import Facts
 from agesched.solvers.exact import arcs, clocks, rates
+from agesched.solvers.exact.ending import Ending
 from agesched.solvers.exact.front import Front, empty_head
 from agesched.solvers.exact.grid import Grid
 from agesched.solvers.exact.network import compact, network_of, no_visits
@@ -46,6 +47,7 @@ class Relaxation:
         self.network, self.paths = network_of(jobs, grid), Paths()
         self.is_vague = (grid.latest - grid.earliest).max() > facts.blur  # about the clock
         self.visits, self.cut = no_visits(self.network), empty_head(len(grid.steps))
+        self.ending: Ending | None = None
         self._narrow()
 
     @property
@@ -63,6 +65,16 @@ class Relaxation:
         net = self.network
         rows = len(net.job) if net.has_arcs else net.points
         return 10 * len(net.job) + net.arcs.nbytes + rows * (BYTES_PER_ROW * self.has_rates + 60)
+
+    @property
+    def scale(self) -> np.ndarray:
+        """How far each price is likely to move."""
+        return np.sqrt(self.grid.steps)
+
+    def durations(self) -> np.ndarray:
+        """The least time that each node takes."""
+        net = self.network
+        return self.jobs.processing[net.job] * self.grid.least_factor[net.starts()]
 
     def evaluate(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
         """The bound at `prices`, and a subgradient: 1 less how often the path runs each job."""
@@ -96,7 +108,10 @@ class Relaxation:
 
     def add_rates(self, typical: float) -> None:
         """Carry the clock along the paths from now on. Time is worth about `typical`."""
-        self._use(rates.ladder_of(self.jobs, typical))
+        if ending := self.ending:
+            self._use(rates.ladder_of(ending.jobs, rates.rates_above(ending.rate)))
+        else:
+            self._use(rates.ladder_of(self.jobs, rates.rates_around(typical)))
 
     def drop_rates(self) -> None:
         self._use(None)
@@ -120,10 +135,21 @@ class Relaxation:
             self.network = copy.deepcopy(self.network)  # lets go of the room that is not in use
         return end > 0
 
-    def restricted(self, job: int, cost: float, is_cheap: bool) -> "Relaxation":
-        """A copy with only those nodes of `job` that cost at most `cost`, or only the others."""
-        net = self.network
-        twin = self._copy((net.job != job) | ((net.cost <= cost) == is_cheap))
+    def restricted(self, job: int, nodes: np.ndarray) -> "Relaxation":
+        """A copy in which `job` has only those of its nodes that `nodes` marks."""
+        twin = self._copy((self.network.job != job) | nodes)
+        twin._narrow()
+        return twin
+
+    def ended_by(self, ending: Ending) -> "Relaxation":
+        """A copy with only the paths that end so."""
+        net, order = self.network, ending.order
+        place = np.zeros(len(net.steps), np.int64)
+        first = net.points - 1 - net.steps[order].sum()
+        place[order] = first + net.steps[order].cumsum()
+        own, ends = place[net.job], net.ends()
+        twin = self._copy(np.where(own > 0, ends == own, ends <= first))
+        twin.ending = ending
         twin._narrow()
         return twin
 

@@ -1,0 +1,79 @@
+"""When and how a case gives way to several, which hold all its schedules between them."""
+
+import math
+
+import numpy as np
+
+from agesched.solvers.exact import splits, timed
+from agesched.solvers.exact.case import Case
+from agesched.solvers.exact.splits import Split
+
+SPLIT_AFTER, TORN_AFTER = 12, 3  # a split waits until a pass would take so many rounds of tuning
+WORTH_SPLITTING = 1.6  # a split must leave less than this many gaps in its two cases together
+ALIKE = 0.9  # a case that keeps this share of the gap has gained nothing by the split
+WIDE, WIDER = 0.01, 0.03  # gaps, as shares of the cost
+SLIGHT = 0.1  # of the gap, for the spread of a job's cost
+
+
+def is_torn(case: Case) -> bool:
+    """Whether a split promises more than the tools that are left, and so goes before them."""
+    task = case.task
+    if effort_to_split(case) == math.inf or len(case.tried) > 1 or case.is_close():
+        return False
+    if not (task.core.jobs.curve.never_falls and case.gap > WIDE * task.cutoff):
+        return False
+    has_long_jobs = splits.long_jobs(case.relaxation.grid.steps).any()
+    return _choice(case).spread > (SLIGHT if has_long_jobs else 1) * case.gap
+
+
+def effort_to_split(case: Case) -> float:
+    """What a pass may take before a split is tried. It grows with every split in vain."""
+    if len(case.tried) == case.task.core.n or not case.has_room():
+        return math.inf
+    if case.tools:
+        return case.wait(TORN_AFTER)
+    return case.wait(SPLIT_AFTER / (3 if case.passes.are_far() else 1) * 3.0 ** len(case.tried))
+
+
+def _choice(case: Case) -> Split:
+    relaxation = case.relaxation
+    split = splits.by_cost(relaxation, case.tried)
+    if split.spread < SLIGHT * case.gap and (
+        relaxation.ending or case.gap > WIDER * case.task.cutoff
+    ):
+        return splits.by_place(relaxation, splits.long_jobs(relaxation.grid.steps)) or split
+    return split
+
+
+def in_two(case: Case) -> list[Case]:
+    """Two tuned cases, or none if that gains too little.
+
+    A split by place always stands: it may take several before a long job is pinned down.
+    """
+    (job, nodes, spread), halves = _choice(case), []
+    if spread < math.inf:
+        case.tried.append(job)
+    case.passes.forget()
+    for side in (nodes, ~nodes) if spread > 0 else ():
+        halves.append(half := case.part(case.relaxation.restricted(job, side)))
+        half.retune(with_passes=False)
+        is_alike = half.gap > ALIKE * case.gap
+        half.tried = case.tried.copy() if is_alike else []
+        half.passes.follow(case.passes, steps_back=1 if is_alike else 2)
+        half.tune_timed()
+    gains = sum(half.gap for half in halves) < WORTH_SPLITTING * case.gap
+    return halves if gains or spread == math.inf else []
+
+
+def by_endings(case: Case) -> list[Case]:
+    """A case for each tail that the backward search has left, with prices for its head."""
+    parts, (best, _), known = [], case.task.tardy(), case.passes.timed
+    case.passes.forget()
+    for ending in case.passes.endings:
+        parts.append(part := case.part(case.relaxation.ended_by(ending)))
+        part.tools = [Case.begin_ended, Case.add_the_rest]
+        if not case.relaxation.ending:
+            head = best[~np.isin(best, ending.order)]
+            prices = known.prices * known.head if known else np.zeros(len(best))
+            part.prices = timed.tuned(part.relaxation, head, ending.rate, prices).prices
+    return parts

@@ -1,0 +1,43 @@
+"""A tail that every schedule of a case ends with, and what it charges for the head's time.
+
+The backward search often comes down to one state just as the tardy jobs are placed. What is left is
+the quickest order of the others, and its rivals are slower by millionths. The rates would blur that
+once for every tardy job, so here one job pays for the whole tail, at a rate that is a rung.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from agesched.solvers.backward.search import Layer
+from agesched.solvers.jobs import Jobs
+
+JOBS_PER_TAIL = 8  # a further tail is worth it if all are so many jobs longer
+
+
+class Ending(NamedTuple):
+    order: np.ndarray
+    rate: float  # its tardy weight
+    jobs: Jobs  # with costs that are nowhere higher, for schedules that end so
+
+
+def endings_of(jobs: Jobs, waists: list[Layer]) -> list[Ending]:
+    """The tails of a deep layer with few states, each priced at the latest start that is of use."""
+    waist = max(waists, key=lambda layer: layer.depth - JOBS_PER_TAIL * len(layer.states))
+    tails = waist.tails[:, : waist.depth][:, ::-1].astype(np.int64)
+    return [ending_of(jobs, *pair) for pair in zip(tails, waist.states["latest"], strict=True)]
+
+
+def ending_of(jobs: Jobs, order: np.ndarray, clock: float) -> Ending:
+    """The tail's cost is convex in the clock at which it starts, so a tangent lies below it."""
+    load = jobs.load[order]
+    work = jobs.load.sum() - load[::-1].cumsum()[::-1]
+    ends = clock + np.cumsum(jobs.processing[order] * jobs.curve.factor(np.maximum(work, 0)))
+    lateness = ends - jobs.due[order]
+    rates = jobs.weight[order] * (lateness > 0)
+    weight, due, rate = jobs.weight.copy(), jobs.due.copy(), float(rates.sum())
+    if rate > 0:
+        payer = (jobs.weight[order] > 0).argmax()
+        weight[order] = 0
+        weight[order[payer]], due[order[payer]] = rate, ends[payer] - rates @ lateness / rate
+    return Ending(order, rate, jobs._replace(weight=weight, due=due))
