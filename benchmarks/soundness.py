@@ -50,7 +50,8 @@ def _forward_if_possible(self: Any, memory: float, usual: Any = passes.Passes.ne
 
 def _end_at_once(self: Any, usual: Any = case.Case.prepare) -> None:
     """A pass through a small instance drops nothing, so forget its result and take its tails."""
-    core, waists = self.task.core, []
+    core = self.task.core
+    waists: list[backward.Layer] = []
     core.search(no_bounds(core.n), self.task.cutoff, 1000, waists)
     for waist in waists[: core.n // 2]:
         endings = ending.endings_of(core.jobs, [waist])

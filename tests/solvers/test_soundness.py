@@ -4,7 +4,7 @@ from itertools import islice
 
 import pytest
 
-from agesched.solvers.exact import clocks, forward
+from agesched.solvers.exact import clocks, ending, forward, guides, passes
 from agesched.solvers.exact.relaxation import Relaxation
 from benchmarks import soundness, subsets
 from tests.support import awkward, brute_force, close_to
@@ -28,7 +28,23 @@ def test_exact_agrees_with_the_dynamic_programme():
     [
         (Relaxation, "rounding", lambda real: lambda *given: real(*given) - 0.5),
         (clocks, "_crowded_out", lambda real: lambda steps, closes: real(steps + 1, closes)),
-        (forward, "_precedences", lambda real: lambda jobs: real(jobs).T),
+        (forward, "_precedences", lambda real: lambda *given: real(*given).T),
+        (forward, "_precedences", lambda real: lambda jobs, ends: real(jobs, 0 * ends)),
+        (
+            ending,
+            "ending_of",
+            lambda real: (
+                lambda jobs, tail, clock: real(jobs._replace(due=jobs.due - 1), tail, clock)
+            ),
+        ),
+        (guides, "_pace", lambda real: lambda it: real(it)._replace(start=real(it).start - 1)),
+        (
+            passes,
+            "front_of",
+            lambda real: (
+                lambda jobs, *rest: real(jobs._replace(processing=jobs.processing * 1.01), *rest)
+            ),
+        ),
     ],
 )
 def test_a_broken_rule_is_caught(owner, name, broken, monkeypatch):

@@ -67,6 +67,7 @@ class Guide(NamedTuple):
     row: np.ndarray  # [k, j]: the row of `onward` after job j has ended at point k; 0 if it cannot
     onward: Onward
     overdue: np.ndarray  # [k]: the jobs that can no longer start at point k
+    latest_ends: np.ndarray  # of each job, on the clock
     pace: Pace
 
 
@@ -108,7 +109,8 @@ def layers(
 ) -> Iterator[tuple[np.ndarray, float]]:
     """The best heads of each length, of renumbered jobs, and the least bound dropped so far."""
     n = len(jobs.weight)
-    keys, bits, needs = hash_keys(n), as_bits(np.eye(n, dtype=bool)), as_bits(_precedences(jobs))
+    keys, bits = hash_keys(n), as_bits(np.eye(n, dtype=bool))
+    needs = as_bits(_precedences(jobs, guide.latest_ends))
     heads, sets = np.zeros(1, HEAD), np.zeros_like(bits[:1])
     heads["job"], heads["price"] = -1, guide.prices.sum() - guide.allowance
     children = np.empty(CHILDREN_PER_STATE * width + n, HEAD)
@@ -132,15 +134,12 @@ def layers(
         yield heads, dropped
 
 
-def _precedences(jobs: Jobs) -> np.ndarray:
+def _precedences(jobs: Jobs, latest_ends: np.ndarray) -> np.ndarray:
     """[j, i]: whether i comes before j. This is the trade of `rules.another_goes_last`."""
     own = (slice(None), np.newaxis)
-    return np.triu(
-        (jobs.processing[own] == jobs.processing)
-        & (jobs.weight[own] <= jobs.weight)
-        & (jobs.deadline[own] >= jobs.deadline),
-        1,
-    )
+    is_free = jobs.free_until()[own] >= np.minimum(latest_ends, jobs.deadline)
+    loses_less = (jobs.weight[own] <= jobs.weight) & (jobs.deadline[own] >= jobs.deadline)
+    return np.triu((jobs.processing[own] == jobs.processing) & (is_free | loses_less), 1)
 
 
 @inlined

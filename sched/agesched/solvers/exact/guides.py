@@ -56,11 +56,19 @@ def unpriced(relaxation: Relaxation) -> Guide:
 
 def _guide(relaxation: Relaxation, prices: np.ndarray, rows: np.ndarray, lines: Onward) -> Guide:
     net = relaxation.network
-    last_starts = clocks.windows_of(net).closes - net.steps
-    overdue = as_bits(np.arange(net.points)[:, np.newaxis] > last_starts)
+    closes = clocks.windows_of(net).closes
+    latest = np.maximum.accumulate(relaxation.grid.latest)[closes] + relaxation.facts.blur
+    overdue = as_bits(np.arange(net.points)[:, np.newaxis] > closes - net.steps)
     row = _by_end_and_job(net, rows, 0)
     return Guide(
-        relaxation.grid, prices, relaxation.rounding(prices), row, lines, overdue, _pace(relaxation)
+        relaxation.grid,
+        prices,
+        relaxation.rounding(prices),
+        row,
+        lines,
+        overdue,
+        latest,
+        _pace(relaxation),
     )
 
 
