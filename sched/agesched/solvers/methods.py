@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from agesched.problem import Instance
+from agesched.problem import Instance, Problem
 from agesched.solvers import cache, enumeration
 from agesched.solvers.annealing import Annealing, simulated_annealing
 from agesched.solvers.auto import auto
@@ -15,6 +15,7 @@ from agesched.solvers.exact.method import exact, touch_kernels
 from agesched.solvers.ga.search import genetic_algorithm
 from agesched.solvers.ils.search import iterated_local_search
 from agesched.solvers.mip import search as mip
+from agesched.solvers.pareto.search import best_below
 from agesched.solvers.run import Run
 from agesched.solvers.sampling import random_search
 from agesched.solvers.swarm import Swarm, particle_swarm
@@ -58,14 +59,38 @@ METHODS = {
 }
 
 
+def compile_for(method: str, problem: Problem) -> None:
+    """Compile what a solve may need, or load it from the cache, so that it never stalls later."""
+    if (
+        method in ("auto", "exact", "ils")
+        and isinstance(problem, Instance)
+        and not callable(problem.aging)
+        and problem.curve()[0].has_shape
+    ):
+        compile_usual()
+    else:
+        compile_all()
+
+
+def _sample() -> Run:
+    return Run(Instance([4, 2, 3, 5], due=[1, 2, 3, 30], agent="AAAB"))
+
+
+@functools.cache
+def compile_usual() -> None:
+    """The kernels of ``auto`` for a curve with a shape."""
+    with cache.filling("usual"):
+        touch_kernels(_sample())
+
+
 @functools.cache
 def compile_all() -> None:
-    """Compile every kernel, or load it from the cache, so that no solve stalls on one later."""
+    compile_usual()
     with cache.filling():
-        instance = Instance([4, 2, 3, 5], due=[1, 2, 3, 30], agent="AAAB")
-        enumeration.enumerate_all(Run(instance))
-        branch_and_bound(Run(instance))
-        genetic_algorithm(Run(instance), population=1, population_size=2, stall_generations=1)
-        random_search(Run(instance), evaluations=1, repair=True)
-        simulated_annealing(Run(instance), Annealing(evaluations=1))
-        touch_kernels(Run(instance))
+        enumeration.enumerate_all(_sample())
+        branch_and_bound(_sample())
+        genetic_algorithm(_sample(), population=1, population_size=2, stall_generations=1)
+        random_search(_sample(), evaluations=1, repair=True)
+        simulated_annealing(_sample(), Annealing(evaluations=1))
+        run = _sample()
+        best_below(run, run.pricer, math.inf, 1e8)

@@ -103,7 +103,7 @@ def _close_gap(run: Run, searches: list[LocalSearch], memory: float) -> None:
 
 
 def touch_kernels(run: Run) -> None:
-    """Call every kernel of the method once, whether or not the instance needs it."""
+    """Call every kernel for curves with a shape once, whether or not the instance needs it."""
     offer_feasible(run)
     search = LocalSearch(run)
     core = Core(run, run.jobs)
@@ -117,4 +117,3 @@ def touch_kernels(run: Run) -> None:
     case.add_rates()
     guide = guides.for_forward(relaxation, prices, math.inf, 0)
     forward.search(run, core.jobs, core.facts, guide, math.inf, 1)
-    best_below(run, run.pricer, math.inf, 1e8)
