@@ -21,14 +21,10 @@ with event.install_recorder("numba:compiler_lock") as later:
     s.solve(s.generate(100, 0.4, 0.8, seed=1), "exact")
     s.solve(s.generate(30, 0.6, 0.6, alpha=-0.1), "exact")
     s.solve(s.generate(1000, 0.2, 0.6), "ils", iterations=5)
-    s.solve(s.Instance([4, 5, 6], [4, 5, 6], agent="BBB"))
-s.solve(s.Instance([1], [1]), "random")
-with event.install_recorder("numba:compiler_lock") as others:
     s.solve(s.generate(9, 0.4, 0.2).replace(aging="position"))
     s.solve(s.Instance([4, 11.5, 15], [19, 27, 32], agent="BBB"), "ga")
     s.solve(s.generate(9, 0.2, 0.2), "bnb", bound="paper")
-heavy = {"pandas", "matplotlib", "seaborn", "papermill"} & set(sys.modules)
-print(len(later.buffer + others.buffer), heavy)
+print(len(later.buffer), {"pandas", "matplotlib", "seaborn", "papermill"} & set(sys.modules))
 """
 
 
@@ -99,7 +95,7 @@ def installed(tmp_path_factory):
 
 
 @pytest.mark.xdist_group("wheel")
-def test_the_first_solve_compiles_what_later_ones_need_and_says_so_once(installed):
+def test_the_first_solve_compiles_everything_and_says_so_once(installed):
     first, second = installed.first_solves
     assert (first.stdout, second.stdout) == ("0 set()\n", "0 set()\n")
     assert (first.stderr.count("compiling"), second.stderr) == (1, "")

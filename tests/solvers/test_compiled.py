@@ -70,3 +70,34 @@ def test_editing_any_solver_file_changes_the_fingerprint(tmp_path):
     with (tmp_path / "copy/agesched/solvers/bnb/dominance.py").open("a") as source:
         source.write("# edited\n")
     assert python(code, **where).stdout not in (before, "")
+
+
+TWO_PROCESSES = """
+import sys, joblib, kernels
+from agesched.solvers import cache, compiled, second_core
+joblib.cpu_count = lambda: 2
+{setup}
+with cache.filling():
+    with second_core.compiling(kernels.touch):
+        pass
+    compiled.seed_kernels(1)
+print(sum(compiled.seed_kernels.stats.cache_hits.values()), len(list(cache.FOLDER.glob("tmp*"))))
+"""
+
+
+@pytest.mark.parametrize(
+    ("setup", "ending", "hits"),
+    [
+        ("", "", 1),
+        ("", "raise MemoryError", 0),
+        ("sys.executable = 'no such program'", "", 0),
+        ("joblib.cpu_count = lambda: 1", "", 0),
+    ],
+)
+def test_another_process_compiles_kernels_or_else_this_one_does(setup, ending, hits, tmp_path):
+    (tmp_path / "kernels.py").write_text(
+        f"from agesched.solvers import compiled\ndef touch(): compiled.seed_kernels(1); {ending}"
+    )
+    code = f"import sys; sys.path.append({str(tmp_path)!r})" + TWO_PROCESSES.format(setup=setup)
+    done = python(code, NUMBA_CACHE_DIR=str(tmp_path))
+    assert done.stdout == f"{hits} 0\n", done.stderr

@@ -9,7 +9,7 @@ import numpy as np
 from agesched.problem import Instance, Problem, checks, evaluate
 from agesched.solvers import feasibility
 from agesched.solvers.jobs import jobs_of
-from agesched.solvers.methods import METHODS, compile_for
+from agesched.solvers.methods import METHODS, compile_all
 from agesched.solvers.result import Result, Status
 from agesched.solvers.run import GaveUp, LimitReached, Run
 
@@ -76,7 +76,7 @@ def solve(
     if start and not start.feasible:
         raise ValueError(f"initial must be feasible, but job {start.late[0]} is late in it")
 
-    compile_for(method, instance)
+    compile_all()
     run = Run(instance, time_limit, seed, display)
     if not chosen.is_general:
         run.require_native(method)
@@ -104,7 +104,7 @@ def is_feasible(instance: Instance) -> bool:
         return True
     if feasibility.overload(jobs) is not None:
         return False
-    compile_for("exact", instance)
+    compile_all()
     try:
         return feasibility.offer_feasible(Run(instance), QUICK_SEARCH_MEMORY)
     except LimitReached:

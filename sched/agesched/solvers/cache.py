@@ -67,20 +67,20 @@ FINGERPRINT = _fingerprint()
 """Changes with any edit to the problem or a solver."""
 
 FOLDER = _folder()
+MARKER = FOLDER / "complete"
 
 
 @contextmanager
-def filling(part: str = "complete") -> Iterator[None]:
-    """Around the first call of some kernels. Processes that start together compile only once."""
-    marker = FOLDER / part
-    with nullcontext() if marker.exists() else _lock():
-        if not marker.exists():
+def filling() -> Iterator[None]:
+    """Around the first call of every kernel. Processes that start together compile only once."""
+    with nullcontext() if MARKER.exists() else _lock():
+        if not MARKER.exists():
             _announce()
             _prune()
         with _without_collection():
             yield
         with suppress(OSError):
-            marker.touch()
+            MARKER.touch()
 
 
 @contextmanager
@@ -142,7 +142,7 @@ def _prune() -> None:
     for folder in FOLDER.parent.iterdir() if own else ():
         if own and (other := OURS.fullmatch(folder.name)) and folder != FOLDER:
             with suppress(OSError):
-                used = max(path.stat().st_mtime for path in [folder, *folder.iterdir()])
+                used = max(path.stat().st_mtime for path in [folder, *folder.glob(MARKER.name)])
                 is_outdated = other[1] == own[1] and other[2] != own[2]
                 if is_outdated or time.time() - used > UNUSED_DAYS * 86_400:
                     shutil.rmtree(folder)

@@ -6,16 +6,17 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from agesched.problem import Instance, Problem
-from agesched.solvers import cache, enumeration
+from agesched.problem import Instance
+from agesched.solvers import cache, enumeration, second_core
 from agesched.solvers.annealing import Annealing, simulated_annealing
 from agesched.solvers.auto import auto
+from agesched.solvers.backward.core import Core
+from agesched.solvers.backward.heads import no_bounds
 from agesched.solvers.bnb.search import branch_and_bound
 from agesched.solvers.exact.method import exact, touch_kernels
 from agesched.solvers.ga.search import genetic_algorithm
 from agesched.solvers.ils.search import iterated_local_search
 from agesched.solvers.mip import search as mip
-from agesched.solvers.pareto.search import best_below
 from agesched.solvers.run import Run
 from agesched.solvers.sampling import random_search
 from agesched.solvers.swarm import Swarm, particle_swarm
@@ -59,38 +60,27 @@ METHODS = {
 }
 
 
-def compile_for(method: str, problem: Problem) -> None:
-    """Compile what a solve may need, or load it from the cache, so that it never stalls later."""
-    if (
-        method in ("auto", "exact", "ils")
-        and isinstance(problem, Instance)
-        and not callable(problem.aging)
-        and problem.curve()[0].has_shape
-    ):
-        compile_usual()
-    else:
-        compile_all()
+@functools.cache
+def compile_all() -> None:
+    """Compile every kernel, or load it from the cache, so that no solve stalls on one later."""
+    with cache.filling():
+        with second_core.compiling(_touch_others):
+            touch_kernels(_sample())
+        _touch_others()
+
+
+def _touch_others() -> None:
+    """About half of the work of compiling."""
+    enumeration.enumerate_all(_sample())
+    branch_and_bound(_sample())
+    genetic_algorithm(_sample(), population=1, population_size=2, stall_generations=1)
+    random_search(_sample(), evaluations=1, repair=True)
+    simulated_annealing(_sample(), Annealing(evaluations=1))
+    iterated_local_search(_sample(), iterations=20)
+    run = _sample()
+    core = Core(run, run.jobs)
+    core.search(no_bounds(core.n), math.inf, 1)
 
 
 def _sample() -> Run:
     return Run(Instance([4, 2, 3, 5], due=[1, 2, 3, 30], agent="AAAB"))
-
-
-@functools.cache
-def compile_usual() -> None:
-    """The kernels of ``auto`` for a curve with a shape."""
-    with cache.filling("usual"):
-        touch_kernels(_sample())
-
-
-@functools.cache
-def compile_all() -> None:
-    compile_usual()
-    with cache.filling():
-        enumeration.enumerate_all(_sample())
-        branch_and_bound(_sample())
-        genetic_algorithm(_sample(), population=1, population_size=2, stall_generations=1)
-        random_search(_sample(), evaluations=1, repair=True)
-        simulated_annealing(_sample(), Annealing(evaluations=1))
-        run = _sample()
-        best_below(run, run.pricer, math.inf, 1e8)

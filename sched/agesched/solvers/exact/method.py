@@ -103,7 +103,7 @@ def _close_gap(run: Run, searches: list[LocalSearch], memory: float) -> None:
 
 
 def touch_kernels(run: Run) -> None:
-    """Call every kernel for curves with a shape once, whether or not the instance needs it."""
+    """Call the kernels that only this method has, whether or not the instance needs them."""
     offer_feasible(run)
     search = LocalSearch(run)
     core = Core(run, run.jobs)
@@ -111,9 +111,9 @@ def touch_kernels(run: Run) -> None:
     relaxation, prices = case.relaxation, case.prices
     unit_values(run)
     run.bound = -math.inf
-    search.iterate(20)
-    core.search(guides.for_backward(relaxation, prices, None), math.inf, 1)
+    guides.for_backward(relaxation, prices, None)
     relaxation.add_arcs(prices, math.inf, 1000)
     case.add_rates()
     guide = guides.for_forward(relaxation, prices, math.inf, 0)
     forward.search(run, core.jobs, core.facts, guide, math.inf, 1)
+    best_below(run, run.pricer, math.inf, 1e8)
