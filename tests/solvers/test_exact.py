@@ -83,6 +83,13 @@ def test_the_fluid_bound_is_valid_and_useful():
     assert solve(generate(1000, 0.4, 0.6), "ils", iterations=0).gap < 0.1
 
 
+def test_the_fluid_bound_finds_a_rush_of_due_dates_where_the_price_is_straight():
+    rng = np.random.default_rng(4)
+    processing, weight = rng.integers(1, 101, (2, 400))
+    instance = Instance(processing, rng.integers(processing.sum(), size=400), weight, alpha=0)
+    assert solve(instance, "ils", iterations=200).gap < 0.13  # 0.19 with knots at the bends alone
+
+
 @pytest.mark.parametrize(
     ("instance", "optimum"),
     [

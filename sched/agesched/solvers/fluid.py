@@ -8,7 +8,7 @@ grow with the normal times.
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,44 +45,68 @@ def unit_values(run: Run) -> np.ndarray:
 
 
 def refined_values(run: Run) -> Iterator[np.ndarray]:
-    """`unit_values` on a few even knots, and then on ever more.
-
-    The best π drops at once at every due date that is hard to meet. So new knots go where it bends.
-    """
+    """`unit_values` on a few even knots, and then on ever more. The run has a schedule."""
     n = run.instance.n
     most = min(MAX_KNOTS, 10 + n // JOBS_PER_KNOT, FIRST_KNOTS + MAX_PAIRS // n)
     knots = np.linspace(0, run.jobs.processing.sum() or 1, min(FIRST_KNOTS, most // 3))
     prices = np.zeros(len(knots))
     while len(knots) <= most:
-        prices, values = _tuned(run, knots, prices)
+        clock = _earliest_clock(run.jobs, knots)
+        free_until = np.interp(run.jobs.free_until(), clock, knots)
+        market = Market(knots, clock, free_until, np.searchsorted(knots[1:], free_until))
+        tariff, values = _tuned(run, market, prices)
         yield values
-        widths = np.diff(knots)
-        bends = np.pad(np.abs(np.diff(np.diff(prices) / widths)), 1)
-        worst = np.argsort(-(bends[:-1] + bends[1:]) * widths**2)[
-            : math.ceil(MORE_KNOTS * len(widths))
-        ]
-        finer = np.sort(np.append(knots, knots[worst] + widths[worst] / 2))
-        knots, prices = finer, np.interp(finer, knots, prices)
+        need = _shares(_bends(market, tariff)) + _shares(_overpaid(run, market, tariff, values))
+        worst = np.argsort(-need)[: math.ceil(MORE_KNOTS * len(need))]
+        knots = np.sort(np.append(knots, knots[worst] + np.diff(knots)[worst] / 2))
+        prices = np.interp(knots, market.knots, tariff.prices)
 
 
-def _tuned(run: Run, knots: np.ndarray, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Better prices at the `knots`, and the jobs' values at those."""
-    jobs, clock = run.jobs, _earliest_clock(run.jobs, knots)
-    free_until = np.interp(jobs.free_until(), clock, knots)
-    market = Market(knots, clock, free_until, np.searchsorted(knots[1:], free_until))
+def _bends(market: Market, tariff: Tariff) -> np.ndarray:
+    """How far π is from straight in each cell. The best π drops at once at each hard due date."""
+    bends = np.pad(np.abs(np.diff(tariff.slopes)), 1)
+    return (bends[:-1] + bends[1:]) * np.diff(market.knots) ** 2
+
+
+def _overpaid(run: Run, market: Market, tariff: Tariff, values: np.ndarray) -> np.ndarray:
+    """What the best schedule's jobs that end in each cell pay above their least.
+
+    That is where the gap arises. It shows a rush of due dates inside a wide cell, which leaves π
+    straight. A cell no wider than a few jobs counts for less: knots cannot keep jobs apart.
+    """
+    jobs, order, widths = run.jobs, run.sequence, np.diff(market.knots)
+    lengths = jobs.processing[order]
+    work = np.append(0, lengths.cumsum())
+    cells = np.searchsorted(market.knots[1:-1], work)
+    tardiness = np.maximum(0, np.interp(work[1:], market.knots, market.clock) - jobs.due[order])
+    paid = np.diff(_price(market, tariff, cells, work)[1]) + jobs.weight[order] * tardiness
+    over = np.bincount(cells[1:], np.maximum(0, paid - values[order] * lengths), len(widths))
+    return over * widths / (widths + 2 * lengths.mean())
+
+
+def _shares(amounts: np.ndarray) -> np.ndarray:
+    return amounts / (amounts.sum() or 1)
+
+
+def _tuned(run: Run, market: Market, prices: np.ndarray) -> tuple[Tariff, np.ndarray]:
+    """Better prices at the knots, and the jobs' values at those."""
+    jobs, knots = run.jobs, market.knots
     widths, values = np.diff(knots), np.empty(run.instance.n)
     capacity = np.convolve(widths, [0.5, 0.5])
     reach = np.searchsorted(knots[1:], knots[:-1] - jobs.processing.max())
     under = np.column_stack([reach, np.arange(2, len(knots) + 1)]).ravel()[:-1]
 
-    def evaluate(prices: np.ndarray) -> tuple[float, np.ndarray]:
+    def tariff_of(prices: np.ndarray) -> Tariff:
         paid = np.append(0, (widths * (prices[1:] + prices[:-1]) / 2).cumsum())
         least = np.minimum.reduceat(prices, under)[::2]
-        tariff, excess = Tariff(prices, np.diff(prices) / widths, paid, least), -capacity
+        return Tariff(prices, np.diff(prices) / widths, paid, least)
+
+    def evaluate(prices: np.ndarray) -> tuple[float, np.ndarray]:
+        tariff, excess = tariff_of(prices), -capacity
         total = _place(jobs, market, tariff, values, excess)
         sums = len(values) * np.abs(prices) @ capacity
-        rounding = 1e-12 * (abs(total) + sums + clock[-1] * jobs.weight.sum())
-        return total - paid[-1] - rounding, excess
+        rounding = 1e-12 * (abs(total) + sums + market.clock[-1] * jobs.weight.sum())
+        return total - tariff.paid[-1] - rounding, excess
 
     ascent = Ascent(evaluate, prices, np.ones(len(knots)), run.cost)
     for _ in ascent.rounds(run.check, least=5 if prices.any() else 10):
@@ -90,7 +114,7 @@ def _tuned(run: Run, knots: np.ndarray, prices: np.ndarray) -> tuple[np.ndarray,
         if run.settled:
             break
     evaluate(ascent.prices)
-    return ascent.prices, values
+    return tariff_of(ascent.prices), values
 
 
 def _earliest_clock(jobs: Jobs, knots: np.ndarray) -> np.ndarray:
@@ -170,8 +194,8 @@ def _least_in(
 
 
 @inlined
-def _price(market: Market, tariff: Tariff, cell: int, work: float) -> tuple[float, float]:
-    """π at a position in a cell, and its integral up to there."""
+def _price(market: Market, tariff: Tariff, cell: Any, work: Any) -> tuple[Any, Any]:
+    """π at a position in a cell, and its integral up to there. From Python, also at many."""
     way = work - market.knots[cell]
     price = tariff.prices[cell] + tariff.slopes[cell] * way
     return price, tariff.paid[cell] + way * (tariff.prices[cell] + price) / 2
