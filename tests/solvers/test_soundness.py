@@ -23,6 +23,10 @@ def test_exact_agrees_with_the_dynamic_programme():
     assert list(faults(range(10**6, 10**6 + 400))) == []
 
 
+def test_splits_by_place_that_gain_nothing_come_to_an_end():
+    assert list(faults([36774])) == []
+
+
 @pytest.mark.parametrize(
     ("owner", "name", "broken"),
     [

@@ -49,6 +49,7 @@ class Case:
         if relaxation.is_vague and splits.long_jobs(relaxation.grid.steps).any():
             self.tools.insert(0, Case.add_rates_first)  # where a long job runs moves the clock most
         self.tried: list[int] = []  # jobs to split on
+        self.in_vain = 0  # splits in a row that led to it and left the gap as it was
         self.has_ended = False  # it waits to be replaced by the endings of its passes
         self._tuning = 0.0  # effort since the last pass
 
