@@ -24,7 +24,7 @@ def test_exact_agrees_with_the_dynamic_programme():
 
 
 def test_splits_by_place_that_gain_nothing_come_to_an_end():
-    assert list(faults([36774])) == []
+    assert list(faults([36774, 79632])) == []
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from agesched.solvers.exact.splits import Split
 SPLIT_AFTER, TORN_AFTER = 12, 3  # a split waits until a pass would take so many rounds of tuning
 WORTH_SPLITTING = 1.6  # a split must leave less than this many gaps in its two cases together
 ALIKE = 0.9  # a case that keeps this share of the gap has gained nothing by the split
-MOST_IN_VAIN = 4  # splits in a row that gain nothing, after which none is by place
+MOST_IN_VAIN = 4  # splits that gain nothing, after which none is by place
 WIDE, WIDER = 0.01, 0.03  # gaps, as shares of the cost
 SLIGHT = 0.1  # of the gap, for the spread of a job's cost
 
@@ -48,7 +48,7 @@ def _choice(case: Case) -> Split:
 def in_two(case: Case) -> list[Case]:
     """Two tuned cases, or none if that gains too little.
 
-    A split by place always stands: it may take several before a long job is pinned down.
+    A split by place stands: it may take several before a long job is pinned down.
     """
     (job, nodes, spread), halves = _choice(case), []
     if spread < math.inf:
@@ -59,7 +59,7 @@ def in_two(case: Case) -> list[Case]:
         half.retune(with_passes=False)
         is_alike = half.gap > ALIKE * case.gap
         half.tried = case.tried.copy() if is_alike else []
-        half.in_vain = case.in_vain + 1 if is_alike else 0
+        half.in_vain = case.in_vain + is_alike
         half.passes.follow(case.passes, steps_back=1 if is_alike else 2)
         half.tune_timed()
     gains = sum(half.gap for half in halves) < WORTH_SPLITTING * case.gap

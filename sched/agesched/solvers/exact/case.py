@@ -49,7 +49,7 @@ class Case:
         if relaxation.is_vague and splits.long_jobs(relaxation.grid.steps).any():
             self.tools.insert(0, Case.add_rates_first)  # where a long job runs moves the clock most
         self.tried: list[int] = []  # jobs to split on
-        self.in_vain = 0  # splits in a row that led to it and left the gap as it was
+        self.in_vain = 0  # splits that led to it and left the gap as it was
         self.has_ended = False  # it waits to be replaced by the endings of its passes
         self._tuning = 0.0  # effort since the last pass
 
@@ -211,7 +211,7 @@ class Case:
         for _ in range(MOST_TRIALS):
             if not self._goes_on or relaxation.size * relaxation.paths.effort <= LARGE:
                 break
-            bound = relaxation.evaluate(self.prices)[0]
+            bound = min(relaxation.evaluate(self.prices)[0], self.task.cutoff)
             trial = bound + NEAR * (self.task.cutoff - bound)
             near = relaxation.nearest(self.prices, trial)
             if near.size > 0.6 * relaxation.size or not bound < trial:
