@@ -22,7 +22,7 @@ from agesched.experiment.families import CELLS, FAMILIES
 from agesched.experiment.progress import track
 from agesched.solvers.backward import search as backward
 from agesched.solvers.backward.heads import no_bounds
-from agesched.solvers.exact import branching, case, ending, passes, proof, splits
+from agesched.solvers.exact import branching, case, ending, passes, proof, relaxation, splits
 from agesched.solvers.ils.search import LocalSearch
 from benchmarks.subsets import optimum
 
@@ -131,6 +131,7 @@ def just_above(instance: sched.Instance, best: sched.Result, rng: np.random.Gene
 def forced(names: list[str], rng: np.random.Generator, n: int) -> Iterator[None]:
     with ExitStack() as stack:
         stack.enter_context(patch.multiple(LocalSearch, polish=_nothing, iterate=_nothing))
+        stack.enter_context(patch.object(relaxation, "FEW_JOBS", 0))
         for name in filter(FORCES.__contains__, names):
             stack.enter_context(FORCES[name](rng, n))
         yield

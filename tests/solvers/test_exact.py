@@ -29,6 +29,7 @@ def no_local_search(monkeypatch):
     """The local search finds small optima by itself, which would hide a rule that loses them."""
     monkeypatch.setattr(LocalSearch, "polish", lambda self, sequence: None)
     monkeypatch.setattr(LocalSearch, "iterate", lambda self, count: None)
+    monkeypatch.setattr("agesched.solvers.exact.relaxation.FEW_JOBS", 0)
 
 
 @pytest.mark.parametrize("first", range(0, 4000, 1000))

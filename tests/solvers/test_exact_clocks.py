@@ -2,6 +2,7 @@
 
 import math
 from itertools import permutations
+from unittest.mock import patch
 
 import numpy as np
 from hypothesis import given
@@ -18,6 +19,7 @@ from tests.support import instances
 POINTS = st.sampled_from([7, 30, 2000])
 
 
+@patch("agesched.solvers.exact.relaxation.FEW_JOBS", 0)
 def relaxed(instance, points):
     jobs = jobs_of(instance)
     jobs = jobs.subset(rules.renumber(jobs))

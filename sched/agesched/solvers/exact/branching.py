@@ -11,7 +11,7 @@ from agesched.solvers.exact.splits import Split
 SPLIT_AFTER, TORN_AFTER = 12, 3  # a split waits until a pass would take so many rounds of tuning
 WORTH_SPLITTING = 1.6  # a split must leave less than this many gaps in its two cases together
 ALIKE = 0.9  # a case that keeps this share of the gap has gained nothing by the split
-MOST_IN_VAIN = 4  # splits that gain nothing, after which none is by place
+MOST_IN_VAIN = 30  # splits by place that gain too little, in the whole proof
 WIDE, WIDER = 0.01, 0.03  # gaps, as shares of the cost
 SLIGHT = 0.1  # of the gap, for the spread of a job's cost
 
@@ -40,7 +40,7 @@ def _choice(case: Case) -> Split:
     relaxation = case.relaxation
     split = splits.by_cost(relaxation, case.tried)
     may_pay = relaxation.ending or case.gap > WIDER * case.task.cutoff
-    if split.spread < SLIGHT * case.gap and may_pay and case.in_vain < MOST_IN_VAIN:
+    if split.spread < SLIGHT * case.gap and may_pay and case.task.in_vain < MOST_IN_VAIN:
         return splits.by_place(relaxation, splits.long_jobs(relaxation.grid.steps)) or split
     return split
 
@@ -59,10 +59,10 @@ def in_two(case: Case) -> list[Case]:
         half.retune(with_passes=False)
         is_alike = half.gap > ALIKE * case.gap
         half.tried = case.tried.copy() if is_alike else []
-        half.in_vain = case.in_vain + is_alike
         half.passes.follow(case.passes, steps_back=1 if is_alike else 2)
         half.tune_timed()
     gains = sum(half.gap for half in halves) < WORTH_SPLITTING * case.gap
+    case.task.in_vain += spread == math.inf and not gains
     return halves if gains or spread == math.inf else []
 
 

@@ -49,7 +49,6 @@ class Case:
         if relaxation.is_vague and splits.long_jobs(relaxation.grid.steps).any():
             self.tools.insert(0, Case.add_rates_first)  # where a long job runs moves the clock most
         self.tried: list[int] = []  # jobs to split on
-        self.in_vain = 0  # splits that led to it and left the gap as it was
         self.has_ended = False  # it waits to be replaced by the endings of its passes
         self._tuning = 0.0  # effort since the last pass
 
@@ -87,7 +86,7 @@ class Case:
     def prepare(self) -> None:
         """Take up the first tools. Under learning the rates nearly always pay."""
         is_vague, learns = self.relaxation.is_vague, not self.task.core.jobs.curve.never_falls
-        if is_vague:
+        if self.relaxation.narrows:
             self.passes.settle_front(self.task.cutoff)
         self._tune(*FRESH)
         self.tune_timed()

@@ -109,6 +109,8 @@ def touch_kernels(run: Run) -> None:
     core = Core(run, run.jobs)
     (case,) = Proof(run, core, search, 1e8).task.cases
     relaxation, prices = case.relaxation, case.prices
+    relaxation.narrows = True
+    case.passes.settle_front(math.inf)
     unit_values(run)
     run.bound = -math.inf
     guides.for_backward(relaxation, prices, None)

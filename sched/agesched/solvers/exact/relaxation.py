@@ -22,6 +22,7 @@ from agesched.solvers.exact.network import compact, network_of, no_visits
 from agesched.solvers.exact.paths import Paths, RatePaths, without_rates
 from agesched.solvers.jobs import Jobs
 
+FEW_JOBS = 40  # up to here, narrowing the clocks takes longer than it saves
 NARROW_AGAIN, NARROW_ON = 0.9, 0.98  # shares of the size that it had before
 BYTES_PER_ROW = 1000  # of the rates: its labels, flow and lines, and their copies for a search
 
@@ -46,6 +47,7 @@ class Relaxation:
         self.jobs, self.facts, self.grid, self.check = jobs, facts, grid, check
         self.network, self.paths = network_of(jobs, grid), Paths()
         self.is_vague = (grid.latest - grid.earliest).max() > facts.blur  # about the clock
+        self.narrows = self.is_vague and len(grid.steps) > FEW_JOBS  # by sets, and by the front
         self.visits, self.cut = no_visits(self.network), empty_head(len(grid.steps))
         self.ending: Ending | None = None
         self._narrow()
@@ -189,7 +191,7 @@ class Relaxation:
         while True:
             net, before = self.network, self.size
             windows = clocks.windows_of(net)
-            for stage in clocks.stages_of(grid) if self.is_vague else ():
+            for stage in clocks.stages_of(grid) if self.narrows else ():
                 self.check()
                 clocks.narrow_by_sets(jobs, grid, windows, self.cut, *stage, blur)
             kept = np.empty(len(net.job), bool)

@@ -27,6 +27,7 @@ class Task:
     searches: list[LocalSearch]
     memory: float
     cases: list["Case"] = field(default_factory=list)
+    in_vain: int = 0  # splits that stand although they gained little
 
     def __post_init__(self) -> None:
         jobs = self.core.jobs
