@@ -21,6 +21,7 @@ with event.install_recorder("numba:compiler_lock") as later:
     s.solve(s.generate(100, 0.4, 0.8, seed=1), "exact")
     s.solve(s.generate(30, 0.6, 0.6, alpha=-0.1), "exact")
     s.solve(s.generate(1000, 0.2, 0.6), "ils", iterations=5)
+    s.solve(s.Instance([4, 5, 6], [4, 5, 6], agent="BBB"))
     s.solve(s.generate(9, 0.4, 0.2).replace(aging="position"))
     s.solve(s.Instance([4, 11.5, 15], [19, 27, 32], agent="BBB"), "ga")
     s.solve(s.generate(9, 0.2, 0.2), "bnb", bound="paper")

@@ -9,7 +9,6 @@ import pytest
 
 from agesched import Instance, evaluate, generate, solve
 from agesched.problem import function
-from agesched.solvers.ils.search import LocalSearch
 from tests.support import awkward, close_to
 
 FUNCTIONS = {
@@ -75,9 +74,7 @@ def assert_right(result, instance, optimum, is_proof):
 
 
 @pytest.mark.parametrize("curve", CURVES)
-def test_exact_methods_agree_with_brute_force_unaided(curve, monkeypatch):
-    monkeypatch.setattr(LocalSearch, "polish", lambda self, sequence: None)
-    monkeypatch.setattr(LocalSearch, "iterate", lambda self, count: None)
+def test_exact_methods_agree_with_brute_force_unaided(curve, no_local_search):
     for seed in range(120):
         instance = on_curve(curve, seed, (1, 7))
         optimum = optimum_of(instance)

@@ -24,14 +24,6 @@ def solvable(seeds, sizes):
             yield instance, optimum
 
 
-@pytest.fixture
-def no_local_search(monkeypatch):
-    """The local search finds small optima by itself, which would hide a rule that loses them."""
-    monkeypatch.setattr(LocalSearch, "polish", lambda self, sequence: None)
-    monkeypatch.setattr(LocalSearch, "iterate", lambda self, count: None)
-    monkeypatch.setattr("agesched.solvers.exact.relaxation.FEW_JOBS", 0)
-
-
 @pytest.mark.parametrize("first", range(0, 4000, 1000))
 def test_the_search_finds_the_optimum_unaided(first, no_local_search):
     for seed in range(first, first + 1000):
