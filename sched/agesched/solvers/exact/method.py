@@ -112,7 +112,6 @@ def touch_kernels(run: Run) -> None:
     relaxation.narrows = True
     case.passes.settle_front(math.inf)
     unit_values(run)
-    run.bound = -math.inf
     guides.for_backward(relaxation, prices, None)
     relaxation.add_arcs(prices, math.inf, 1000)
     case.add_rates()
