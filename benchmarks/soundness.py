@@ -11,6 +11,8 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partialmethod
+from itertools import islice
 from typing import Any
 from unittest.mock import patch
 
@@ -61,6 +63,25 @@ def _end_at_once(self: Any, usual: Any = case.Case.prepare) -> None:
         usual(self)
 
 
+def _cut_at_once(self: Any, rng: np.random.Generator) -> None:
+    """Full tuning would close most small gaps, and leave nothing to the cuts and the searches."""
+    self.add_rates()
+    with (
+        patch.object(case.Ascent, "rounds", _two_rounds),
+        patch.object(case, "CUT_PATIENCE", math.inf),
+    ):
+        self.retune(math.inf)
+        self._renew_cuts()
+    if rng.random() < 0.3:
+        self.relaxation.add_arcs(self.prices, self.task.cutoff, 10**6)
+    if rng.random() < 0.7:
+        self.tools.clear()
+
+
+def _two_rounds(self: Any, check: Any, least: int, usual: Any = case.Ascent.rounds) -> Any:
+    return islice(usual(self, check, least), 2)
+
+
 FORCES = {
     "coarse grid": lambda rng, n: patch.object(proof, "MAX_NODES", n * n * rng.integers(1, 8)),
     "no arcs": lambda rng, n: patch.object(case, "MAX_ARCS", 0),
@@ -76,6 +97,7 @@ FORCES = {
     "splitting": lambda rng, n: patch.multiple(branching, SPLIT_AFTER=1e-5, TORN_AFTER=1e-5),
     "long jobs": lambda rng, n: patch.object(splits, "LONG", 1),
     "endings": lambda rng, n: patch.object(case.Case, "prepare", _end_at_once),
+    "cuts": lambda rng, n: patch.object(case.Case, "prepare", partialmethod(_cut_at_once, rng)),
     "longer endings": lambda rng, n: patch.multiple(
         case, END_AFTER=1e-9, MOST_WEIGHT=0, LONGER_ENDING=1
     ),
@@ -84,7 +106,8 @@ FORCES = {
 CHANCES = {
     "search last": 0.8,
     "forward": 0.5,
-    "endings": 0.35,
+    "cuts": 0.3,
+    "endings": 0.45,
     "memory limit": 0.15,
 }  # the others have 0.25
 

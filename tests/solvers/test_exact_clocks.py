@@ -5,13 +5,17 @@ from itertools import permutations
 from unittest.mock import patch
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from agesched.solvers.backward import rules
 from agesched.solvers.exact import guides
+from agesched.solvers.exact.cuts import Cut, Cuts
 from agesched.solvers.exact.grid import grid_of, steps_of
+from agesched.solvers.exact.network import Flow
 from agesched.solvers.exact.relaxation import Relaxation
+from agesched.solvers.exact.separation import violated
 from agesched.solvers.exact.timed import Timed
 from agesched.solvers.jobs import jobs_of
 from tests.support import instances
@@ -50,21 +54,58 @@ def test_narrowing_keeps_every_feasible_schedule_and_brackets_its_clock(instance
         assert path <= costs[-1] + facts.noise
 
 
+def some_cuts(steps, rng):
+    """Up to four, drawn blindly."""
+    cuts = [
+        Cut(point, rng.random(len(steps)) < 0.5, rng.integers(2, 2 * steps.max() + 1))
+        for point in np.sort(rng.integers(1, steps.sum(), rng.integers(5)))
+    ]
+    return Cuts(steps, [cut for cut in cuts if (steps @ cut.early - cut.point) % cut.divisor])
+
+
+@given(instances((2, 5)), POINTS, st.integers(0, 99))
+def test_every_schedule_meets_every_cut_and_earns_its_bonus(instance, points, seed):
+    relaxation, rng = relaxed(instance, points), np.random.default_rng(seed)
+    net, cuts = relaxation.network, some_cuts(relaxation.grid.steps, rng)
+    prices = np.append(np.zeros(instance.n), rng.uniform(-9, 9, len(cuts)))
+    nodes = zip(net.ends(), net.job, strict=True)
+    bonus_at = dict(zip(nodes, cuts.bonus(net, prices), strict=True))
+    for order, ends, _, _ in feasible(relaxation):
+        short = cuts.shortfalls(Flow(np.array(order), ends[1:], *np.ones((2, instance.n))))
+        earned = sum(bonus_at[node] for node in zip(ends[1:], order, strict=True))
+        assert (short <= 1e-9).all()
+        assert earned == pytest.approx(
+            cuts.owed(prices) - cuts.multipliers(prices) @ short, abs=1e-6
+        )
+
+
+def test_a_cut_is_found_for_a_mix_of_paths_that_is_no_mix_of_schedules():
+    """Half of the path (0, 0, 1), and half of (1, 2, 2). No schedule ends job 0 at 4, or 2 at 5."""
+    steps = np.array([2, 3, 2])
+    jobs, ends = np.array([0, 0, 1, 1, 2, 2]), np.array([2, 4, 7, 3, 5, 7])
+    flow = Flow(jobs, ends, np.full(6, 0.5), ends * 1.0)
+    cuts = Cuts(steps, sorted(violated(flow, steps, lambda: None), key=lambda cut: cut.point))
+    assert len(cuts) > 0
+    assert (cuts.shortfalls(flow) > 0.01).all()
+
+
 @given(instances((2, 5)), POINTS, st.floats(0.1, 50), st.integers(0, 99))
 def test_rates_bound_every_head_and_lines_every_tail(instance, points, typical, seed):
-    relaxation = relaxed(instance, points)
-    prices = np.random.default_rng(seed).uniform(0, 30, instance.n)
+    relaxation, rng = relaxed(instance, points), np.random.default_rng(seed)
+    relaxation.cuts = some_cuts(relaxation.grid.steps, rng)
+    prices = rng.uniform(0, 30, len(relaxation.scale))
     relaxation.add_rates(typical)
-    heads = guides.for_backward(relaxation, prices, Timed(None, typical, prices / 2))
+    heads = guides.for_backward(relaxation, prices, Timed(None, typical, prices[: instance.n] / 2))
     tails = guides.for_forward(relaxation, prices, math.inf, 1e5)
     for order, ends, clocks, costs in feasible(relaxation):
         delays = clocks - relaxation.grid.earliest[ends]
         for k, job in enumerate(order):
-            for bound in (heads.main, heads.timed):
-                labels = bound.labels[heads.row[ends[k + 1], job]] + bound.prices[order[:k]].sum()
+            for bound, stage in ((heads.main, heads.stage[ends[k]]), (heads.timed, 0)):
+                earned = bound.prices[stage, order[:k]].sum()
+                labels = bound.labels[heads.row[ends[k + 1], job]] + earned
                 assert (labels <= costs[k] + bound.rates * delays[k]).all()
             lines = tails.onward.lines[tails.row[ends[k + 1], job]]
-            rest = (lines + tails.onward.slopes * delays[k + 1]).min() + prices[
-                order[k + 1 :]
-            ].sum()
+            stage = tails.stages.of_point[ends[k + 1]]
+            owed = tails.stages.tail_owes[stage] + tails.stages.prices[stage, order[k + 1 :]].sum()
+            rest = (lines + tails.onward.slopes * delays[k + 1]).min() + owed
             assert rest - tails.allowance <= costs[-1] - costs[k + 1]

@@ -5,6 +5,7 @@ from itertools import islice
 import pytest
 
 from agesched.solvers.exact import clocks, ending, forward, guides, passes
+from agesched.solvers.exact.cuts import Cuts
 from agesched.solvers.exact.relaxation import Relaxation
 from benchmarks import soundness, subsets
 from tests.support import awkward, brute_force, close_to
@@ -12,6 +13,10 @@ from tests.support import awkward, brute_force, close_to
 
 def faults(seeds):
     return (fault for seed in seeds for fault in soundness.check(seed)[0])
+
+
+def _shifted(stages):
+    return stages._replace(of_point=stages.of_point * 0)
 
 
 def test_the_dynamic_programme_agrees_with_brute_force():
@@ -41,6 +46,8 @@ def test_splits_by_place_that_gain_nothing_come_to_an_end():
                 lambda jobs, tail, clock: real(jobs._replace(due=jobs.due - 1), tail, clock)
             ),
         ),
+        (Cuts, "owed", lambda real: lambda it, prices: real(it, prices) + len(it)),
+        (Cuts, "stages", lambda real: lambda it, prices: _shifted(real(it, prices))),
         (guides, "_pace", lambda real: lambda it: real(it)._replace(start=real(it).start - 1)),
         (
             passes,

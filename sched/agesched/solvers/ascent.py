@@ -12,6 +12,7 @@ import numpy as np
 DILATION = 6.0
 LONGER = 1.2  # what the step becomes after too short a step. Only the stretching shortens it.
 STALL = 0.03  # of the gap that is left
+LEAST_SPREAD = 0.01  # of the mean, in any direction
 
 Bound = Callable[[np.ndarray], tuple[float, np.ndarray]]  # prices to value and subgradient
 
@@ -19,8 +20,9 @@ Bound = Callable[[np.ndarray], tuple[float, np.ndarray]]  # prices to value and 
 class Ascent:
     """The best `prices` found so far, and their `bound`, on the way up to `target`.
 
-    `scale` says how far each price is likely to move, relative to the others. The first step
-    would close `reach` times the gap, if the bound were linear.
+    `scale` says how far each price is likely to move, relative to the others. It can also be a
+    matrix from `space_across`. The first step would close `reach` times the gap, if the bound were
+    linear.
     """
 
     def __init__(
@@ -34,7 +36,7 @@ class Ascent:
         self._evaluate, self.target = evaluate, target
         self.prices = self._point = prices
         self.bound, self._gradient = evaluate(prices)
-        self._space = np.diag(scale)
+        self._space = np.diag(scale) if scale.ndim == 1 else scale.copy()
         self._step = reach * max(0.0, target - self.bound) / (self._turn() or np.inf)
 
     def rounds(self, check: Callable[[], None], least: int) -> Iterator[None]:
@@ -77,6 +79,14 @@ class Ascent:
         self._direction = _times(self._space, seen) / (length or 1.0)
         self._strides = 0
         return length
+
+
+def space_across(gradients: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """A space that is already stretched across the ridges between the rows of `gradients`."""
+    ridges = (gradients - gradients.mean(axis=0)) * scale
+    spread = np.einsum("ki,kj", ridges, ridges)
+    spread += np.eye(len(scale)) * (LEAST_SPREAD * spread.diagonal().mean() or 1.0)
+    return scale[:, np.newaxis] * np.linalg.inv(np.linalg.cholesky(spread)).T
 
 
 def _times(matrix: np.ndarray, vector: np.ndarray) -> np.ndarray:

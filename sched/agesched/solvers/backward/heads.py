@@ -10,7 +10,7 @@ from agesched.solvers.compiled import inlined
 class HeadBound(NamedTuple):
     """A bound on the set X before job j, if j ends at point k, and X at its earliest plus e:
 
-    cost(X) + rates[i]·e ≥ labels[row[k, j], i] + Σ prices[X]    for every i.
+    cost(X) + rates[i]·e ≥ labels[row[k, j], i] + Σ prices[stage, X]    for every i.
     """
 
     prices: np.ndarray
@@ -19,11 +19,12 @@ class HeadBound(NamedTuple):
 
 
 class HeadBounds(NamedTuple):
-    """The rates of `main` rise from 0. `timed` has one rate, and prices that are tuned for it."""
+    """The rates of `main` rise from 0. `timed` has one rate, and one row of prices for it."""
 
     steps: np.ndarray  # of each job; a set ends at the point that is the sum of its steps
     earliest: np.ndarray  # the clock at each point
     latest: np.ndarray
+    stage: np.ndarray  # the row of the main prices for a set that ends at each point
     row: np.ndarray  # its labels are infinite where j cannot end at k
     main: HeadBound
     timed: HeadBound
@@ -31,9 +32,9 @@ class HeadBounds(NamedTuple):
 
 def no_bounds(n: int) -> HeadBounds:
     """The bound 0 for every head: one point, and no steps."""
-    zero = HeadBound(np.zeros(n), np.zeros(1), np.zeros((1, 1)))
-    clocks = np.zeros(1), np.full(1, np.inf)
-    return HeadBounds(np.zeros(n, np.int64), *clocks, np.zeros((1, n), np.uint32), zero, zero)
+    zero = HeadBound(np.zeros((1, n)), np.zeros(1), np.zeros((1, 1)))
+    point = np.zeros(1), np.full(1, np.inf), np.zeros(1, np.int64)
+    return HeadBounds(np.zeros(n, np.int64), *point, np.zeros((1, n), np.uint32), zero, zero)
 
 
 @inlined

@@ -164,12 +164,11 @@ def _expand(
             break
         effort += 3 * len(scratch.head)
         state, tail = layer.states[parent], layer.tails[parent, : layer.depth]
-        point, price, timed_price = 0, 0.0, 0.0
+        point, timed_price = 0, 0.0
         for k in range(len(head)):
             head[k] = layer.tails[parent, layer.depth + k]
             point += bounds.steps[head[k]]
-            price += main.prices[head[k]]
-            timed_price += timed.prices[head[k]]
+            timed_price += timed.prices[0, head[k]]
         # Rising numbers are the head's slowest order.
         latest = min(min(state.latest, bounds.latest[point]) + facts.blur, makespan(jobs, head))
         latest = max(state.floor, latest)
@@ -181,11 +180,15 @@ def _expand(
         while rung + 1 < len(main.rates) and main.rates[rung + 1] <= curve.slope:
             rung += 1
 
-        length, work, quickest = -1.0, 0.0, 0.0
+        length, work, quickest, stage, price = -1.0, 0.0, 0.0, -1, 0.0
         for index in range(len(head)):
             job = head[index]
             row = bounds.row[point, job]
-            labels, earned = main.labels[row], price - main.prices[job]
+            if bounds.stage[point - bounds.steps[job]] != stage:
+                stage, price = bounds.stage[point - bounds.steps[job]], 0.0
+                for other in head:
+                    price += main.prices[stage, other]
+            labels, earned = main.labels[row], price - main.prices[stage, job]
             rest = max(0.0, labels[0] + earned)
             earliest, known = bounds.earliest[point - bounds.steps[job]], rest
             if rung > 0:
@@ -213,7 +216,7 @@ def _expand(
             if slope > 0:
                 leeway = min(leeway, (cutoff - cost - rest) / slope)
             given = floor - earliest, leeway, slope
-            high = timed.rates[0], timed.labels[row, 0] + timed_price - timed.prices[job]
+            high = timed.rates[0], timed.labels[row, 0] + timed_price - timed.prices[0, job]
             rest = max(rest, least_between((0.0, rest), high, *given))
             for i in range(1, len(labels)):
                 low, high = (main.rates[i - 1], labels[i - 1]), (main.rates[i], labels[i])

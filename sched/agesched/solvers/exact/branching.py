@@ -56,7 +56,7 @@ def in_two(case: Case) -> list[Case]:
     case.passes.forget()
     for side in (nodes, ~nodes) if spread > 0 else ():
         halves.append(half := case.part(case.relaxation.restricted(job, side)))
-        half.retune(with_passes=False)
+        half.retune(patience=math.inf)
         is_alike = half.gap > ALIKE * case.gap
         half.tried = case.tried.copy() if is_alike else []
         half.passes.follow(case.passes, steps_back=1 if is_alike else 2)
@@ -77,4 +77,5 @@ def by_endings(case: Case) -> list[Case]:
             head = best[~np.isin(best, ending.order)]
             prices = known.prices * known.head if known else np.zeros(len(best))
             part.prices = timed.tuned(part.relaxation, head, ending.rate, prices).prices
+            part.relaxation.drop_cuts()
     return parts

@@ -11,25 +11,32 @@ import numpy as np
 
 from agesched.solvers.ascent import Ascent
 from agesched.solvers.exact import splits, timed
-from agesched.solvers.exact.passes import Direction, Passes
+from agesched.solvers.exact.passes import FAR, Direction, Passes
 from agesched.solvers.exact.relaxation import BYTES_PER_ROW, Relaxation
 from agesched.solvers.exact.task import Task
 
 MAX_ARCS, BYTES_PER_ARC = 100_000_000, 5
-FEW_ARCS = 10  # for each node: so few are added even before the rates
+FEW_ARCS, VERY_FEW_ARCS = 10, 6  # for each node: so few are added before the rates, and the cuts
 PROMISE = 0.04  # of the gap: rates that close this much at once are tuned before the arcs
 
 # Rounds of the ascent, and the reach of its first step: from rough prices, and from tuned ones.
-FRESH, WARM = (9, 2.0), (4, 0.5)
+FRESH, WARM, AFTER_CUTS = (9, 2.0), (4, 0.5), (5, 0.5)
 
 STEP_EFFORT = 20_000  # what Python adds to a step of the ascent
 MOST_TRIALS = 6  # of tuning on a part of the network
 LARGE = 1e6  # an evaluation of this effort is worth saving
 NEAR = 0.35  # of the gap: paths within this of the shortest count as nearly shortest
 PATIENCE = 1.5  # while tuning, a pass waits until the tuning has taken this many times as long
+CUT_PATIENCE = 6  # the same, with new cuts
+CUTS_PAY = 0.9  # a renewal that leaves less than this share of the gap is followed by another
+
+LOOSE, VERY_LOOSE = 0.01, 0.03  # gaps, as shares of the cost
+BRISK = 0.04  # of a loose gap: while a round closes this much, no pass is made
+IDLE = 0.05  # of a loose gap: a backward pass that closes less loses the lead
 
 # Each of these waits until a pass would take so many rounds of the ascent.
-ARCS_AFTER, RATES_AFTER, END_AFTER = 12, 20, 3
+ARCS_AFTER, RATES_AFTER, CUTS_AFTER, END_AFTER = 12, 20, 12, 3
+LOOSE_AFTER = 3  # for the cuts, and for tuning with arcs, if the gap is loose
 CLOSE, CLOSE_WAIT = 0.2, 10  # with less than this share of the gap left, so many times longer
 
 MOST_WEIGHT = 0.8  # of the tardy weight: an ending needs this much
@@ -45,7 +52,8 @@ class Case:
         self.task, self.relaxation, self.prices = task, relaxation, prices
         self.bound, self.relaxed = bound, -math.inf  # the second is by the network alone
         self.passes = Passes(task.run, task.core, relaxation)
-        self.tools: list[Callable[[Case], None]] = [Case.add_the_rest]  # that it has yet to take up
+        # Those that it has yet to take up:
+        self.tools: list[Callable[[Case], None]] = [Case.add_the_rest, Case.add_cuts]
         if relaxation.is_vague and splits.long_jobs(relaxation.grid.steps).any():
             self.tools.insert(0, Case.add_rates_first)  # where a long job runs moves the clock most
         self.tried: list[int] = []  # jobs to split on
@@ -79,6 +87,10 @@ class Case:
         """Whether the passes have left so little of the gap that other tools seldom help."""
         return self.task.cutoff - self.bound < CLOSE * self.gap
 
+    def _is_loose(self, share: float = LOOSE) -> bool:
+        """Whether even the rates leave that share of the cost open."""
+        return self.relaxation.has_rates and self.gap > share * self.task.cutoff
+
     def wait(self, rounds: float) -> float:
         """The effort of so many rounds of tuning, or more if the passes are close."""
         return rounds * self._round_effort() * (CLOSE_WAIT if self.is_close() else 1)
@@ -105,11 +117,31 @@ class Case:
             self._tune_rates()
 
     def add_the_rest(self) -> None:
+        """Many arcs make the tuning of cuts dear, so a very loose gap gets its cuts first."""
+        if self._is_loose(VERY_LOOSE):
+            self._connect(VERY_FEW_ARCS * self.relaxation.size)
+            if not self.relaxation.network.has_arcs:
+                self._renew_cuts()
         self._connect(math.inf)
         self.tune_timed()
         if self.relaxation.is_vague and not self.relaxation.has_rates:
             self._search_until(RATES_AFTER)
             self._tune_rates()
+
+    def add_cuts(self) -> None:
+        if self.relaxation.has_rates:
+            self._search_until(LOOSE_AFTER if self._is_loose() else CUTS_AFTER)
+            self._renew_cuts()
+
+    def _renew_cuts(self) -> None:
+        """Tune on with new cuts, for as long as that pays."""
+        relaxation, gap = self.relaxation, math.inf
+        while self._goes_on and not self.is_close() and self.gap < CUTS_PAY * gap:
+            gap = self.gap
+            if (prices := relaxation.renew_cuts(self.prices, gap)) is not None:
+                self.prices = prices
+                self.passes.forget()
+                self._tune(*AFTER_CUTS, CUT_PATIENCE)
 
     def _search_until(self, rounds: float) -> None:
         while self.search(self.wait(rounds)):
@@ -140,9 +172,13 @@ class Case:
         )
 
     def add_rates(self) -> None:
-        """Centre the ladder on what time is worth in the best schedule: its tardy weight."""
-        typical = max(self.task.tardy()[1].sum(), self.task.core.jobs.weight.mean())
-        self.relaxation.add_rates(typical)
+        """Centre the ladder on what time is worth in the best schedule: its tardy weight.
+
+        A machine that learns catches up, so fewer jobs wait for any one delay.
+        """
+        jobs = self.task.core.jobs
+        typical = max(self.task.tardy()[1].sum(), jobs.weight.mean())
+        self.relaxation.add_rates(typical / (1 if jobs.curve.never_falls else 2))
 
     def _rates_promise(self) -> bool:
         plain = self.relaxation.evaluate(self.prices)[0]
@@ -168,6 +204,7 @@ class Case:
                 self.relaxation.drop_rates()
             most = min(most, MAX_ARCS, self.task.spare() / 2 / BYTES_PER_ARC)
             if self.relaxation.add_arcs(self.prices, self.task.cutoff, int(most)):
+                self._search_until(LOOSE_AFTER * self._is_loose())
                 self.retune()
 
     def tune_timed(self) -> None:
@@ -185,23 +222,27 @@ class Case:
             self.passes.timed = timed.tuned(relaxation, free, float(tardy.sum()), prices)
             self.passes.forget()
 
-    def _tune(self, least_rounds: int, reach: float, with_passes: bool = True) -> None:
+    def _tune(self, least_rounds: int, reach: float, patience: float = PATIENCE) -> None:
         """Raise the bound until it stalls, with passes in between."""
         run, relaxation = self.task.run, self.relaxation
-        ascent = Ascent(relaxation.evaluate, self.prices, relaxation.scale, run.cost, reach)
+        space = relaxation.space(self.prices)
+        ascent = Ascent(relaxation.evaluate, self.prices, space, run.cost, reach)
         for _ in ascent.rounds(run.check, least_rounds):
+            is_brisk = ascent.bound - self.relaxed > BRISK * self.gap
             self.prices, self.relaxed = ascent.prices, ascent.bound
             self._record(ascent.bound)
             if self._goes_on:
                 self._tuning += self._round_effort()
+                self._restart(self._round_effort())
                 self._shrink()
-                self.search(with_passes * self._tuning / PATIENCE)
+                if not (is_brisk and self._is_loose()):
+                    self.search(self._tuning / patience)
             if not self._goes_on:
                 return
             ascent.target = run.cost
             relaxation.visits *= 0.3  # the latest rounds count most
 
-    def retune(self, with_passes: bool = True) -> None:
+    def retune(self, patience: float = PATIENCE) -> None:
         """Tune good prices on just the nearly shortest paths, if those are few.
 
         A bound there holds for the whole network, up to the length at which it was cut off.
@@ -215,7 +256,7 @@ class Case:
             near = relaxation.nearest(self.prices, trial)
             if near.size > 0.6 * relaxation.size or not bound < trial:
                 break
-            ascent = Ascent(near.evaluate, self.prices, relaxation.scale, trial, 1)
+            ascent = Ascent(near.evaluate, self.prices, relaxation.space(self.prices), trial, 1)
             for _ in ascent.rounds(run.check, WARM[0]):
                 self._tuning += self._round_effort() * near.size / relaxation.size
                 self._record(min(ascent.bound, trial))
@@ -226,11 +267,11 @@ class Case:
             self.prices = ascent.prices
             self._record(self.relaxed)
             self._shrink()
-            self.search(with_passes * self._tuning / PATIENCE)
+            self.search(self._tuning / patience)
             if ascent.bound < trial and ascent.bound - self.relaxed < 0.05 * self.gap:
                 return
         if self._goes_on:
-            self._tune(*WARM, with_passes)
+            self._tune(*WARM, patience)
 
     def _round_effort(self) -> float:
         relaxation = self.relaxation
@@ -247,8 +288,17 @@ class Case:
             if other is not self:
                 other.passes.forget()
         self._record(self.passes.make(direction, self.prices, task.cutoff, task.spare()))
+        is_idle = direction.dropped < self.relaxed + IDLE * self.gap
+        if is_idle and self._is_loose() and not direction.is_forward:
+            direction.passes_left = 2 * FAR  # what it seems to gain is the tuning's
+        self._restart(direction.effort)
         task.kick(self._tuning + direction.effort)
         self._tuning = 0.0
+
+    def _restart(self, effort: float) -> None:
+        """A loose gap may well be the fault of the best schedule."""
+        if self._is_loose():
+            self.task.restart(*splits.places(self.relaxation), effort)
 
     def _record(self, bound: float) -> None:
         self.bound = max(self.bound, bound)

@@ -24,6 +24,7 @@ from agesched.solvers.backward.search import (
     undominated,
 )
 from agesched.solvers.compiled import as_index, inlined, kernel, unsigned
+from agesched.solvers.exact.cuts import Stages
 from agesched.solvers.exact.front import Layer
 from agesched.solvers.exact.grid import Grid
 from agesched.solvers.exact.onward import Onward
@@ -40,7 +41,7 @@ HEAD = np.dtype(
         ("work_before", "f8"),  # and the work
         ("clock", "f8"),
         ("cost", "f8"),
-        ("price", "f8"),  # of the jobs that it lacks
+        ("price", "f8"),  # what the jobs that it lacks must earn
         ("rate", "f8"),  # the weight of those that are past due, or less
         ("bound", "f8"),
     ],
@@ -62,7 +63,7 @@ class Guide(NamedTuple):
     """What the relaxation knows. Sets of jobs are rows of bits."""
 
     grid: Grid
-    prices: np.ndarray
+    stages: Stages
     allowance: float  # for rounding
     row: np.ndarray  # [k, j]: the row of `onward` after job j has ended at point k; 0 if it cannot
     onward: Onward
@@ -112,7 +113,7 @@ def layers(
     keys, bits = hash_keys(n), as_bits(np.eye(n, dtype=bool))
     needs = as_bits(_precedences(jobs, guide.latest_ends))
     heads, sets = np.zeros(1, HEAD), np.zeros_like(bits[:1])
-    heads["job"], heads["price"] = -1, guide.prices.sum() - guide.allowance
+    heads["job"], heads["price"] = -1, _owed(guide, sets[0], 0)
     children = np.empty(CHILDREN_PER_STATE * width + n, HEAD)
     dropped = math.inf
     for _ in range(n):
@@ -154,6 +155,20 @@ def _can_follow(guide: Guide, needs: np.ndarray, held: np.ndarray, job: int, end
 
 
 @inlined
+def _lacks(held: np.ndarray, job: int) -> bool:
+    return (held[unsigned(job) >> unsigned(6)] >> (unsigned(job) & unsigned(63))) & unsigned(1) == 0
+
+
+@inlined
+def _owed(guide: Guide, held: np.ndarray, stage: int) -> float:
+    """What the jobs that are not `held` must earn, if they start in that `stage`."""
+    prices, owed = guide.stages.prices[stage], guide.stages.tail_owes[stage] - guide.allowance
+    for job in range(len(prices)):
+        owed += prices[job] * _lacks(held, job)
+    return owed
+
+
+@inlined
 def _overload(
     jobs: Jobs, facts: Facts, guide: Guide, head: np.void, held: np.ndarray
 ) -> tuple[float, float]:
@@ -166,7 +181,7 @@ def _overload(
     ahead = head["clock"] - pace.start[point] - facts.blur
     for k in range(len(pace.by_due)):
         job = unsigned(pace.by_due[k])
-        if (held[job >> unsigned(6)] >> (job & unsigned(63))) & unsigned(1) == 0:
+        if _lacks(held, job):
             point += guide.grid.steps[job]
             lightest = min(lightest, math.inf if is_b(jobs, job) else jobs.weight[job])
             clock = max(pace.earliest[unsigned(point)], ahead + pace.reach[unsigned(point)])
@@ -194,7 +209,7 @@ def _expand(
 
     Returns the next parent, and the new number of children.
     """
-    grid, onward = guide.grid, guide.onward
+    grid, onward, stages = guide.grid, guide.onward, guide.stages
     slopes, lines, span = onward.slopes, onward.lines, onward.span
     stop = min(len(heads), parent + JOBS_PER_CALL // (10 * len(keys)) + 1)
     while parent < stop and count + len(keys) <= len(children):
@@ -202,6 +217,7 @@ def _expand(
         work = head.work_before + jobs.load[head.job] if head.job >= 0 else 0.0
         least, rate = _overload(jobs, facts, guide, head, sets[parent])
         least = max(head.bound, head.cost + least - guide.allowance)
+        stage, owed = stages.of_point[head.point], head.price
         for job in range(len(keys) if least < limit else 0):
             end = head.point + grid.steps[job]
             row = guide.row[end, job] if end < len(guide.row) else 0
@@ -217,7 +233,10 @@ def _expand(
                 jobs, facts, as_index(head.job), job, head.work_before, head.start, head.start
             ):
                 continue
-            cost, price = head.cost + job_cost(jobs, job, clock), head.price - guide.prices[job]
+            if stages.of_point[end] != stage:
+                stage = stages.of_point[end]
+                owed = _owed(guide, sets[parent], stage)
+            cost, price = head.cost + job_cost(jobs, job, clock), owed - stages.prices[stage, job]
             rest = math.inf
             for k in range(span[row, 0], span[row, 1]):
                 rest = min(rest, lines[row, unsigned(k)] + slopes[unsigned(k)] * delay)

@@ -19,25 +19,30 @@ MOST_PARTS = 16  # slopes for each rate of `onward`
 
 def for_backward(relaxation: Relaxation, prices: np.ndarray, timed: Timed | None) -> HeadBounds:
     """The last row of labels is for the nodes that have been removed."""
-    net, grid = relaxation.network, relaxation.grid
-    main = _head_bound(relaxation, relaxation.paths, net, prices)
+    net, grid, stages = relaxation.priced(prices), relaxation.grid, relaxation.cuts.stages(prices)
+    starts = net.starts() if net.has_arcs else np.arange(net.points)
+    labels = _labels(relaxation, relaxation.paths, net, prices) - relaxation.rounding(prices)
+    labels[:-1] += stages.head_owes[stages.of_point[starts], np.newaxis]
     if ending := relaxation.ending:  # one job there pays for those that the search has paid for
-        starts = net.starts() if net.has_arcs else np.arange(net.points)
-        main.labels[:-1][starts >= net.points - net.steps[ending.order].sum()] = UNKNOWN
-    other = main._replace(rates=np.zeros(1), labels=main.labels[:, :1].copy())
+        labels[:-1][starts >= net.points - net.steps[ending.order].sum()] = UNKNOWN
+    main = HeadBound(stages.prices, relaxation.paths.rates, labels)
+    other = HeadBound(np.zeros((1, len(net.steps))), np.zeros(1), np.zeros((len(labels), 1)))
     if timed:
         _, rate, prices = timed
-        other = _head_bound(relaxation, without_rates(net), charged(relaxation, rate), prices)
-        earliest = np.nan_to_num(grid.earliest[net.starts() if net.has_arcs else ...], posinf=0)
-        other.labels[:-1, 0] -= rate * (earliest + relaxation.facts.blur)
-        other = other._replace(rates=np.array([rate]))
+        labels = _labels(relaxation, without_rates(net), charged(relaxation, rate), prices)
+        labels -= relaxation.rounding(np.pad(prices, (0, len(relaxation.cuts))))
+        labels[:-1, 0] -= rate * (
+            np.nan_to_num(grid.earliest[starts], posinf=0) + relaxation.facts.blur
+        )
+        other = HeadBound(prices[np.newaxis], np.array([rate]), labels)
     rows = np.arange(len(net.job)) if net.has_arcs else net.starts()
-    return HeadBounds(*grid[:3], _by_end_and_job(net, rows, len(main.labels) - 1), main, other)
+    row = _by_end_and_job(net, rows, len(labels) - 1)
+    return HeadBounds(*grid[:3], stages.of_point, row, main, other)
 
 
 def for_forward(relaxation: Relaxation, prices: np.ndarray, cutoff: float, room: float) -> Guide:
     """It needs the rates, and `room` for so many of the lines of `onward`."""
-    net, paths = relaxation.network, relaxation.paths
+    net, paths = relaxation.priced(prices), relaxation.paths
     assert isinstance(paths, RatePaths)
     relaxation.evaluate(prices)
     rows = np.arange(len(net.job)) + 1 if net.has_arcs else net.ends()
@@ -51,7 +56,7 @@ def unpriced(relaxation: Relaxation) -> Guide:
     nothing = empty_onward(
         rates.ladder_of(relaxation.jobs, rates.rates_around(1)), 2, slice(None), parts=1
     )
-    return _guide(relaxation, np.zeros(len(relaxation.grid.steps)), np.ones(1), nothing)
+    return _guide(relaxation, np.zeros_like(relaxation.scale), np.ones(1), nothing)
 
 
 def _guide(relaxation: Relaxation, prices: np.ndarray, rows: np.ndarray, lines: Onward) -> Guide:
@@ -62,7 +67,7 @@ def _guide(relaxation: Relaxation, prices: np.ndarray, rows: np.ndarray, lines: 
     row = _by_end_and_job(net, rows, 0)
     return Guide(
         relaxation.grid,
-        prices,
+        relaxation.cuts.stages(prices),
         relaxation.rounding(prices),
         row,
         lines,
@@ -84,13 +89,10 @@ def _pace(relaxation: Relaxation) -> Pace:
     return Pace(paths.to, reach, earliest, np.argsort(free_until), np.sort(free_until))
 
 
-def _head_bound(
-    relaxation: Relaxation, paths: Paths, net: Network, prices: np.ndarray
-) -> HeadBound:
+def _labels(relaxation: Relaxation, paths: Paths, net: Network, prices: np.ndarray) -> np.ndarray:
     paths.shortest(net, prices, no_visits(net))
     relaxation.check()
-    labels = paths.before(net, prices) - relaxation.rounding(prices)
-    return HeadBound(prices, paths.rates, np.vstack([labels, np.full(len(paths.rates), math.inf)]))
+    return np.vstack([paths.before(net, prices), np.full(len(paths.rates), math.inf)])
 
 
 def _by_end_and_job(net: Network, rows: np.ndarray, elsewhere: int) -> np.ndarray:

@@ -8,7 +8,8 @@ import numpy as np
 from agesched.problem import Variant, checks
 from agesched.solvers.annealing import Annealing, simulated_annealing
 from agesched.solvers.backward.core import Core
-from agesched.solvers.exact import forward, guides
+from agesched.solvers.exact import forward, guides, separation
+from agesched.solvers.exact.network import Flow
 from agesched.solvers.exact.proof import Proof
 from agesched.solvers.feasibility import early_jobs, offer_feasible
 from agesched.solvers.fluid import unit_values
@@ -117,4 +118,9 @@ def touch_kernels(run: Run) -> None:
     case.add_rates()
     guide = guides.for_forward(relaxation, prices, math.inf, 0)
     forward.search(run, core.jobs, core.facts, guide, math.inf, 1)
+    steps = relaxation.grid.steps
+    flow = Flow(np.arange(core.n), steps.cumsum(), np.ones(core.n), np.ones(core.n))
+    relaxation.cuts.bonus(relaxation.network, prices)
+    relaxation.cuts.shortfalls(flow)
+    separation.violated(flow, steps, run.check)
     best_below(run, run.pricer, math.inf, 1e8)

@@ -18,6 +18,15 @@ from agesched.solvers.exact.grid import Grid
 from agesched.solvers.jobs import Jobs, job_cost
 
 
+class Flow(NamedTuple):
+    """The nodes of a path, or of a mix of paths."""
+
+    jobs: np.ndarray
+    ends: np.ndarray
+    amounts: np.ndarray
+    costs: np.ndarray
+
+
 class Network(NamedTuple):
     """Ten bytes a node. Indices are unsigned, which spares compiled code a test of their sign."""
 
@@ -27,6 +36,8 @@ class Network(NamedTuple):
     cost: np.ndarray  # of each node
     first_arc: np.ndarray  # node v follows arcs[first_arc[v]:first_arc[v + 1]]; empty without arcs
     arcs: np.ndarray
+    bonus: np.ndarray = np.zeros(0)  # what each node earns from `cuts`; empty without any
+    trail: np.ndarray = np.zeros((1, 4))  # a count, then room for a row of `Flow` for each visit
 
     @property
     def points(self) -> int:
@@ -42,6 +53,12 @@ class Network(NamedTuple):
 
     def starts(self) -> np.ndarray:
         return self.ends() - self.steps[self.job]
+
+    def flow(self) -> Flow:
+        """Take it off the `trail`. That may have been too short, which does no harm to a bound."""
+        jobs, ends, amounts, costs = self.trail[1 : 1 + int(self.trail[0, 0])].T.copy()
+        self.trail[0, 0] = 0
+        return Flow(jobs.astype(np.int64), ends.astype(np.int64), amounts, costs)
 
     def cut(self) -> "Network":
         """Without the room that is not in use."""
@@ -85,8 +102,14 @@ def start_of(network: Network, node: int, end: int) -> int:
 
 
 @inlined
+def earned_at(network: Network, prices: np.ndarray, node: int) -> float:
+    price = prices[network.job[node]]
+    return price + network.bonus[node] if len(network.bonus) else price
+
+
+@inlined
 def length_of(network: Network, prices: np.ndarray, node: int) -> float:
-    return network.cost[node] - prices[network.job[node]]
+    return network.cost[node] - earned_at(network, prices, node)
 
 
 def no_visits(network: Network) -> np.ndarray:
@@ -102,6 +125,12 @@ def visit(network: Network, node: int, end: int, amount: float, visits: np.ndarr
     visits[2, job] += amount * cost
     visits[3, job] += amount * end
     visits[4, job] += amount * end * end
+    trail, row = network.trail, int(network.trail[0, 0])
+    if row > 0 and trail[row, 0] == job and trail[row, 1] == end:
+        trail[row, 2] += amount
+    elif row + 1 < len(trail):
+        trail[0, 0], new = row + 1, trail[row + 1]
+        new[0], new[1], new[2], new[3] = job, end, amount, network.cost[node]
 
 
 @kernel

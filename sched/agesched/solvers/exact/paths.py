@@ -55,7 +55,8 @@ class ArcPaths(Paths):
         return self._ahead["best"] + behind["best"] < limit, useful
 
     def before(self, net: Network, prices: np.ndarray) -> np.ndarray:
-        return (self._ahead["best"] - net.cost + prices[net.job])[:, np.newaxis]
+        earned = prices[net.job] + (net.bonus if len(net.bonus) else 0)
+        return (self._ahead["best"] - net.cost + earned)[:, np.newaxis]
 
 
 class RatePaths(Paths):

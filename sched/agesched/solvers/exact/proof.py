@@ -36,7 +36,7 @@ class Proof:
         # Rounding to a coarser grid costs the bound more, the more jobs there are.
         points = min(nodes // core.n, 100 * core.n + core.n**2 // 2)
         grid = grid_of(core.jobs, steps_of(core.jobs.processing, points), run.check)
-        relaxation = Relaxation(core.jobs, core.facts, grid, run.check)
+        relaxation = Relaxation(core.jobs, core.facts, grid, run.check, memory)
         prices = first_prices(core.jobs, core.order_in(run.sequence))
         if local_search.values is not None:
             prices = local_search.values[core.original] * core.jobs.processing

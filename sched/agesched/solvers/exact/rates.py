@@ -24,7 +24,7 @@ from agesched.solvers.compiled import as_index, inlined, kernel, unsigned
 from agesched.solvers.exact.arcs import arcs_into
 from agesched.solvers.exact.grid import Grid
 from agesched.solvers.exact.lanes import WIDTH, all_above, lower, minus, picked, plus, store, times
-from agesched.solvers.exact.network import Network, ending_at, start_of, visit
+from agesched.solvers.exact.network import Network, earned_at, ending_at, start_of, visit
 from agesched.solvers.jobs import Jobs
 
 RUNGS = WIDTH
@@ -81,7 +81,7 @@ def step_of(
     job, start = network.job[node], start_of(network, node, end)
     clock = grid.earliest[start] + ladder.processing[job] * grid.least_factor[start]
     spare = ladder.due[job] - clock
-    length = ladder.weight[job] * max(0.0, -spare) - prices[job]
+    length = ladder.weight[job] * max(0.0, -spare) - earned_at(network, prices, node)
     return Step(job, start, spare, clock - grid.earliest[end], length)
 
 

@@ -8,22 +8,28 @@ schedule, and goes for good.
 
 import copy
 import math
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
 
 from agesched import _moved
+from agesched.solvers.ascent import space_across
 from agesched.solvers.backward.rules import Facts
-from agesched.solvers.exact import arcs, clocks, rates
+from agesched.solvers.exact import arcs, clocks, rates, separation
+from agesched.solvers.exact.cuts import Cuts
 from agesched.solvers.exact.ending import Ending
 from agesched.solvers.exact.front import Front, empty_head
 from agesched.solvers.exact.grid import Grid
-from agesched.solvers.exact.network import compact, network_of, no_visits
-from agesched.solvers.exact.paths import Paths, RatePaths, without_rates
+from agesched.solvers.exact.network import Network, compact, network_of, no_visits
+from agesched.solvers.exact.paths import Marks, Paths, RatePaths, without_rates
 from agesched.solvers.jobs import Jobs
 
 FEW_JOBS = 40  # up to here, narrowing the clocks takes longer than it saves
+MANY_JOBS = 150  # beyond this, cuts take longer to find than they save
 NARROW_AGAIN, NARROW_ON = 0.9, 0.98  # shares of the size that it had before
+RECENT, TRAIL = 4, 30  # for each job: paths to remember, and nodes in one of them
+CUT_SCALE = 2  # of a multiplier, relative to a mean price
 BYTES_PER_ROW = 1000  # of the rates: its labels, flow and lines, and their copies for a search
 
 
@@ -40,16 +46,28 @@ def first_prices(jobs: Jobs, order: np.ndarray) -> np.ndarray:
 class Relaxation:
     """The network of one instance, which shrinks as the bounds close.
 
-    `visits` adds up what the shortest paths have run. It tells where they disagree.
+    `visits` adds up what the shortest paths have run. It tells where they disagree. Cuts are found
+    from the recent paths themselves, if those take only a part of the `memory`.
     """
 
-    def __init__(self, jobs: Jobs, facts: Facts, grid: Grid, check: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        jobs: Jobs,
+        facts: Facts,
+        grid: Grid,
+        check: Callable[[], None],
+        memory: float = math.inf,
+    ) -> None:
         self.jobs, self.facts, self.grid, self.check = jobs, facts, grid, check
+        n = len(grid.steps)
         self.network, self.paths = network_of(jobs, grid), Paths()
         self.is_vague = (grid.latest - grid.earliest).max() > facts.blur  # about the clock
-        self.narrows = self.is_vague and len(grid.steps) > FEW_JOBS  # by sets, and by the front
-        self.visits, self.cut = no_visits(self.network), empty_head(len(grid.steps))
+        self.narrows = self.is_vague and n > FEW_JOBS  # by sets, and by the front
+        self.visits, self._head = no_visits(self.network), empty_head(n)
         self.ending: Ending | None = None
+        self.cuts, self._trail = Cuts(grid.steps), np.zeros((TRAIL * n, 4))
+        may_cut = n <= MANY_JOBS and RECENT * n * self._trail.nbytes < memory / 4
+        self._recent = deque[separation.Path](maxlen=RECENT * n * may_cut)
         self._narrow()
 
     @property
@@ -63,15 +81,18 @@ class Relaxation:
 
     @property
     def bytes(self) -> int:
-        """What arcs and rates take, and a copy of the nodes."""
+        """What arcs, rates and cuts take, and a copy of the nodes."""
         net = self.network
         rows = len(net.job) if net.has_arcs else net.points
-        return 10 * len(net.job) + net.arcs.nbytes + rows * (BYTES_PER_ROW * self.has_rates + 60)
+        paths = len(self._recent) * self._trail.nbytes // 3 + 8 * len(net.job) * bool(self.cuts)
+        labels = rows * (BYTES_PER_ROW * self.has_rates + 60)
+        return 10 * len(net.job) + net.arcs.nbytes + labels + paths
 
     @property
     def scale(self) -> np.ndarray:
         """How far each price is likely to move."""
-        return np.sqrt(self.grid.steps)
+        scale = np.sqrt(self.grid.steps)
+        return np.append(scale, np.full(len(self.cuts), CUT_SCALE * scale.mean()))
 
     def durations(self) -> np.ndarray:
         """The least time that each node takes."""
@@ -79,24 +100,53 @@ class Relaxation:
         return self.jobs.processing[net.job] * self.grid.least_factor[net.starts()]
 
     def evaluate(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
-        """The bound at `prices`, and a subgradient: 1 less how often the path runs each job."""
-        visits = no_visits(self.network)
-        length = self.paths.shortest(self.network, prices, visits)
+        """The bound at `prices`, and a subgradient: what the path lacks of each job and cut."""
+        net, visits, cuts = self.priced(prices), no_visits(self.network), self.cuts
+        if remembers := self._recent.maxlen and (self.has_rates or cuts):
+            net = net._replace(trail=self._trail)
+        bound = self.paths.shortest(net, prices, visits) + cuts.owed(prices) - self.rounding(prices)
         self.visits += visits
-        return length + prices.sum() - self.rounding(prices), 1 - visits[0]
+        gradient = missing = 1 - visits[0]
+        if remembers:
+            flow = net.flow()
+            gradient = cuts.gradient(missing, flow, prices)
+            if bound < math.inf:
+                self._recent.append(separation.Path(flow, bound - gradient @ prices, missing))
+        return bound, gradient
+
+    def space(self, prices: np.ndarray) -> np.ndarray:
+        """For the ascent. From `scale` alone it is slow to learn how cuts and prices interact."""
+        if not self.cuts:
+            return self.scale
+        gradients = [self.cuts.gradient(path.missing, path.flow, prices) for path in self._recent]
+        return space_across(np.array(gradients), self.scale)
+
+    def priced(self, prices: np.ndarray) -> Network:
+        """The network with the bonus of its nodes."""
+        net = self.network
+        return net._replace(bonus=self.cuts.bonus(net, prices)) if self.cuts else net
+
+    def renew_cuts(self, prices: np.ndarray, gap: float) -> np.ndarray | None:
+        """Returns the new prices, or None if the recent paths violate no cut that we can find."""
+        given = self.cuts, prices, self._recent, gap, self.check
+        if not (self._recent and (found := separation.renewed(*given))):
+            return None
+        self.cuts, prices = found
+        return prices
+
+    def drop_cuts(self) -> None:
+        self.cuts = Cuts(self.grid.steps)
 
     def shrink(self, prices: np.ndarray, cutoff: float) -> None:
         """Remove what lies on no path below `cutoff`, and what that rules out in turn."""
-        self.evaluate(prices)
-        self.check()
-        self._keep(*self.paths.mark(self.network, prices, self.limit(prices, cutoff)))
+        self._keep(*self._marks(prices, cutoff))
         if self.size < NARROW_AGAIN * self._narrowed_at:
             self._narrow()
             self.shrink(prices, cutoff)
 
     def begin_with(self, front: Front) -> None:
         """Keep only the schedules that start as `front` allows."""
-        net, grid, self.cut = self.network, self.grid, front.cut
+        net, grid, self._head = self.network, self.grid, front.cut
         first, blur = front.cut.points.min(), self.facts.blur
         for side, sign in ((grid.earliest, 1), (grid.latest, -1)):
             least = np.full(net.points, math.inf)
@@ -120,11 +170,11 @@ class Relaxation:
 
     def add_arcs(self, prices: np.ndarray, cutoff: float, most: int) -> bool:
         """Change to the network with arcs, unless it needs more than `most`. Returns whether."""
-        net, plain, limit = self.network, Paths(), self.limit(prices, cutoff)
+        net, plain, limit = self.priced(prices), Paths(), self.limit(prices, cutoff)
         plain.shortest(net, prices, no_visits(net))
         plain.mark(net, prices, limit)
         count, end = len(net.job), 1
-        room = np.empty(min(most, count * len(prices)), np.uint32)
+        room = np.empty(min(most, count * len(net.steps)), np.uint32)
         net = net._replace(first_arc=np.zeros(count + 1, np.uint32), arcs=room)
         given = self.jobs, self.facts, self.grid, net, prices, np.empty(count, arcs.LABEL)
         while 0 < end < net.points:
@@ -157,27 +207,31 @@ class Relaxation:
 
     def nearest(self, prices: np.ndarray, cutoff: float) -> "Relaxation":
         """A copy with only the paths below `cutoff`. It adds to the same `visits`."""
-        self.evaluate(prices)
-        twin = self._copy(*self.paths.mark(self.network, prices, self.limit(prices, cutoff)))
-        twin.visits = self.visits
+        twin = self._copy(*self._marks(prices, cutoff))
+        twin.visits, twin._recent = self.visits, self._recent
         return twin
+
+    def _marks(self, prices: np.ndarray, cutoff: float) -> Marks:
+        self.evaluate(prices)
+        self.check()
+        return self.paths.mark(self.priced(prices), prices, self.limit(prices, cutoff))
 
     def _copy(self, *marks: np.ndarray) -> "Relaxation":
         twin = copy.copy(self)
         twin.network, twin.grid = copy.deepcopy((self.network, self.grid))
-        twin.visits = no_visits(self.network)
+        twin.visits, twin._recent = no_visits(self.network), self._recent.copy()
         twin._use(self.paths.ladder)
         twin._keep(*marks)
         return twin
 
     def limit(self, prices: np.ndarray, cutoff: float) -> float:
         """The path of a schedule that costs less than `cutoff` is shorter than this."""
-        return cutoff - prices.sum() + self.rounding(prices)
+        return cutoff - self.cuts.owed(prices) + self.rounding(prices)
 
     def rounding(self, prices: np.ndarray) -> float:
         """More than rounding can add to a path. Every bound is lowered by this much."""
         timing = self.paths.rates[-1] * self.facts.blur
-        return self.facts.noise + timing + 1e-13 * np.abs(prices).sum()
+        return self.facts.noise + timing + 1e-13 * self.cuts.magnitude(prices)
 
     def _use(self, ladder: rates.Ladder | None) -> None:
         net = self.network
@@ -193,7 +247,7 @@ class Relaxation:
             windows = clocks.windows_of(net)
             for stage in clocks.stages_of(grid) if self.narrows else ():
                 self.check()
-                clocks.narrow_by_sets(jobs, grid, windows, self.cut, *stage, blur)
+                clocks.narrow_by_sets(jobs, grid, windows, self._head, *stage, blur)
             kept = np.empty(len(net.job), bool)
             clocks.narrow_by_paths(jobs, grid, net, windows, blur, np.empty(len(kept)), kept)
             self._keep(kept)

@@ -22,6 +22,12 @@ def _moments(count: np.ndarray, total: np.ndarray, squares: np.ndarray) -> tuple
     return mean, np.maximum(0, squares / np.maximum(count, 1e-9) - mean**2)
 
 
+def places(relaxation: Relaxation) -> tuple[np.ndarray, np.ndarray]:
+    """The mean point at which each job ends, and its standard deviation."""
+    mean, variance = _moments(*relaxation.visits[[0, 3, 4]])
+    return mean, np.sqrt(variance)
+
+
 def by_cost(relaxation: Relaxation, tried: list[int]) -> Split:
     """Judged by the variance of √cost, which a rare path cannot dominate."""
     mean, spread = _moments(*relaxation.visits[:3])
@@ -37,8 +43,8 @@ def long_jobs(steps: np.ndarray) -> np.ndarray:
 def by_place(relaxation: Relaxation, among: np.ndarray) -> Split | None:
     """Paths that put a long job in different places add up to a schedule that interrupts it."""
     net = relaxation.network
-    mean, variance = _moments(*relaxation.visits[[0, 3, 4]])
-    smear = np.minimum(np.sqrt(variance), net.steps)
+    mean, deviation = places(relaxation)
+    smear = np.minimum(deviation, net.steps)
     score = among * (smear > SMEARED * net.steps) * net.steps * smear
     job = int(score.argmax())
     nodes = net.ends() <= mean[job]

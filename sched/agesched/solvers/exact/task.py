@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 KICK_EFFORT = 3000  # times n, for a kick of the local search
 KICK_SHARE, KICKS_ENOUGH = 1 / 5, 15  # the share is halved after so many kicks for each job
+DESCENT_EFFORT = 150  # times n², from a new start
+RESTART_SHARE, SCATTER = 0.08, 0.7
 
 
 @dataclass
@@ -32,6 +34,7 @@ class Task:
     def __post_init__(self) -> None:
         jobs = self.core.jobs
         data = np.concatenate([jobs.processing, jobs.weight, jobs.due])
+        self._shared = self.run.cost
         self._whole_costs = jobs.curve.is_whole and (data % 1 == 0).all()
 
     @property
@@ -44,7 +47,7 @@ class Task:
 
     def spare(self) -> float:
         """The bytes that the cases leave."""
-        return self.memory - sum(case.relaxation.bytes for case in self.cases)
+        return max(0.0, self.memory - sum(case.relaxation.bytes for case in self.cases))
 
     def report(self) -> None:
         bounds = (case.bound for case in self.cases if case.is_open)
@@ -55,9 +58,20 @@ class Task:
         jobs, order = self.core.jobs, self.core.order_in(self.run.sequence)
         return order, jobs.weight[order] * (jobs.completions(order) > jobs.due[order])
 
+    def restart(self, places: np.ndarray, deviations: np.ndarray, effort: float) -> None:
+        """Descend from orders in which the jobs end near some `places`. Kicks seldom get as far."""
+        run, search = self.run, self.searches[0]
+        if count := int(RESTART_SHARE * effort / (DESCENT_EFFORT * run.instance.n**2)):
+            for ends in run.rng.normal(places, SCATTER * deviations, (count, len(places))):
+                search.polish(self.core.completed(ends.argsort()))
+            search.polish(run.sequence)
+
     def kick(self, effort: float) -> None:
-        """Give the local searches their share of some effort."""
+        """Give the local searches their share of some effort, and the others what is new here."""
         n = self.run.instance.n
+        for search in self.searches[1:] if self.run.cost < self._shared else ():
+            search.polish(self.run.sequence)
+        self._shared = self.run.cost
         for search in self.searches:
             share = KICK_SHARE / (1 + search.iterations / KICKS_ENOUGH / n)
             search.iterate(share * effort // (KICK_EFFORT * n))

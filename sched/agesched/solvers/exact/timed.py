@@ -40,7 +40,7 @@ def tuned(relaxation: Relaxation, order: np.ndarray, rate: float, prices: np.nda
         return paths.shortest(net, prices, visits) + prices @ head, head - visits[0]
 
     target = rate * relaxation.jobs.completions(order).max(initial=0)
-    ascent = Ascent(evaluate, prices, relaxation.scale * head, target)
+    ascent = Ascent(evaluate, prices, relaxation.scale[: len(head)] * head, target)
     for _ in ascent.rounds(relaxation.check, LEAST_ROUNDS):
         pass
     return Timed(head, rate, ascent.prices)
