@@ -46,7 +46,7 @@ def test_a_shrunk_network_keeps_an_optimum_for_both_searches(has_arcs, no_local_
         run = Run(instance)
         offer_feasible(run)
         core = Core(run, run.jobs)
-        (case,) = Proof(run, core, LocalSearch(run), 1e9).task.cases
+        (case,) = Proof(run, core, [LocalSearch(run)], 1e9).task.cases
         relaxation, prices, cutoff = case.relaxation, case.prices, optimum * 1.001 + 1e-3
         if has_arcs:
             relaxation.add_arcs(prices, cutoff, 10**6)

@@ -100,15 +100,14 @@ def _close_gap(run: Run, searches: list[LocalSearch], memory: float) -> None:
     core = Core(run, run.jobs)
     run.offer(core.completed(core.order_in(run.sequence)))
     if not run.settled:
-        Proof(run, core, searches[0], memory, searches[1:]).complete()
+        Proof(run, core, searches, memory).complete()
 
 
 def touch_kernels(run: Run) -> None:
     """Call the kernels that only this method has, whether or not the instance needs them."""
     offer_feasible(run)
-    search = LocalSearch(run)
     core = Core(run, run.jobs)
-    (case,) = Proof(run, core, search, 1e8).task.cases
+    (case,) = Proof(run, core, [], 1e8).task.cases
     relaxation, prices = case.relaxation, case.prices
     relaxation.narrows = True
     case.passes.settle_front(math.inf)

@@ -1,7 +1,6 @@
 """Closing the gap: the case with the lowest bound gets a tool, a pass, or gives way to several."""
 
 import math
-from collections.abc import Sequence
 
 from agesched.solvers.backward.core import Core
 from agesched.solvers.exact import branching
@@ -19,17 +18,10 @@ MAX_NODES = 8_000_000  # so that one shortest path stays short
 class Proof:
     """The search for a schedule cheaper than the run's best, within `memory` bytes.
 
-    The `others` are local searches of other runs, which get as many kicks as this run's.
+    The first of the `searches` is this run's. Those of other runs get as many kicks.
     """
 
-    def __init__(
-        self,
-        run: Run,
-        core: Core,
-        local_search: LocalSearch,
-        memory: float,
-        others: Sequence[LocalSearch] = (),
-    ) -> None:
+    def __init__(self, run: Run, core: Core, searches: list[LocalSearch], memory: float) -> None:
         nodes = int(min(MAX_NODES, memory / 2 / BYTES_PER_NODE))
         if nodes < core.n**2:
             raise LimitReached("memory")
@@ -38,10 +30,10 @@ class Proof:
         grid = grid_of(core.jobs, steps_of(core.jobs.processing, points), run.check)
         relaxation = Relaxation(core.jobs, core.facts, grid, run.check, memory)
         prices = first_prices(core.jobs, core.order_in(run.sequence))
-        if local_search.values is not None:
-            prices = local_search.values[core.original] * core.jobs.processing
+        if searches and searches[0].values is not None:
+            prices = searches[0].values[core.original] * core.jobs.processing
         spare = memory - BYTES_PER_NODE * relaxation.size
-        self.task = Task(run, core, [local_search, *others], spare)
+        self.task = Task(run, core, searches, spare)
         self.task.cases.append(Case(self.task, relaxation, prices, run.bound))
 
     def complete(self) -> None:
