@@ -177,6 +177,8 @@ def check(seed: int) -> tuple[list[str], list[str]]:
     usual = sched.solve(instance, "exact", PATIENCE)
     least = optimum(instance, usual.objective * (1 + 1e-6) + 1e-3)
     names = [name for name in [*FORCES, "memory limit"] if rng.random() < CHANCES.get(name, 0.25)]
+    if {"cuts", "endings"} <= set(names):  # both replace `Case.prepare`, so only one can run
+        names.remove("endings")
     memory = 10 ** rng.uniform(-4.2, -2.5) if "memory limit" in names else 2.0
     initial = just_above(instance, usual, rng)
     with forced(names, rng, instance.n):
