@@ -37,8 +37,8 @@ def test_splits_by_place_that_gain_nothing_come_to_an_end():
     [
         (Relaxation, "rounding", lambda real: lambda *given: real(*given) - 0.5),
         (clocks, "_crowded_out", lambda real: lambda steps, closes: real(steps + 1, closes)),
-        (forward, "_precedences", lambda real: lambda *given: real(*given).T),
-        (forward, "_precedences", lambda real: lambda jobs, ends: real(jobs, 0 * ends)),
+        (forward, "precedences", lambda real: lambda *given: real(*given).T),
+        (forward, "precedences", lambda real: lambda jobs, ends: real(jobs, 0 * ends)),
         (
             ending,
             "ending_of",

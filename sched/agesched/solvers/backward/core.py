@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from agesched.solvers.backward import rules
+from agesched.solvers.backward.free import free_ending
 from agesched.solvers.backward.heads import HeadBounds
 from agesched.solvers.backward.search import Layer, Outcome, bytes_per_state, search
 from agesched.solvers.jobs import Jobs
@@ -17,7 +18,7 @@ class Core:
     def __init__(self, run: Run, jobs: Jobs) -> None:
         self._run = run
         left, self._ending = np.arange(len(jobs.weight)), np.empty(0, np.int64)
-        while len(left) and len(free := rules.free_ending(jobs, left)):
+        while len(left) and len(free := free_ending(jobs, left)):
             run.check()
             left, self._ending = np.setdiff1d(left, free), np.concatenate([free, self._ending])
         self.original = left[rules.renumber(jobs.subset(left))]

@@ -8,11 +8,12 @@ therefore never removed.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from agesched.solvers.compiled import helper
+from agesched import _moved
+from agesched.solvers.compiled import as_index, helper, inlined
 from agesched.solvers.jobs import Jobs, duration, is_free, job_cost, makespan
 
 ROUNDING = 1e-13  # sums of durations are good to this share of the makespan
@@ -53,27 +54,6 @@ def renumber(jobs: Jobs) -> np.ndarray:
     if not jobs.curve.order_matters:
         length = np.zeros_like(length)
     return np.lexsort((-jobs.processing, jobs.weight, -jobs.free_until(), length))
-
-
-def free_ending(jobs: Jobs, among: np.ndarray) -> np.ndarray:
-    """Those of the jobs `among` that can follow all the others, in any order, at no loss.
-
-    Such a job is free even if it ends the slowest order, and moving it there delays no other job.
-    Under aging the second part always holds. Under learning, job k speeds up those behind it.
-    Taking it from work s slows them by Σ p·g(s_i) in all, where g(x) = f(x) − f(x + p_k) is falling
-    if f is convex. That sum exceeds the integral of g by at most p_max·g(s), and the integral is at
-    most p_k·(f(s) − g(s)/2 − f(S)), with S all the work. They gain k's own p_k·f(s). So none is
-    delayed if (p_max − p_k/2)·g(0) ≤ p_k·f(S). No such rule is known for other falling curves.
-    """
-    part = jobs.subset(among)
-    free = part.free_until() >= makespan(part, part.quickest_order()[::-1].copy()) * (1 + ROUNDING)
-    curve, length = jobs.curve, part.processing
-    if curve.never_falls:
-        return among[free]
-    if not (curve.by_work and curve.shortest_first):
-        return among[:0]
-    slowdown = (length.max() - length / 2) * (curve.factor(0.0) - curve.factor(length))
-    return among[free & (slowdown <= length * curve.factor(length.sum()))]
 
 
 @helper
@@ -122,6 +102,30 @@ def swap_wins_after(
 
 
 @helper
+def least_pair(jobs: Jobs, longest: Any) -> Any:
+    """How long two jobs must be together, for a trade that puts the shorter first to delay nothing.
+
+    No job between them is longer than `longest`. Those jobs now start sooner, but after less work.
+    That does no harm by position, or where the order does not matter. For f = exp(−λx) the trade
+    is worst across a long run of the longest jobs, and there it gains if the mean of f between the
+    two lengths is at most that from 0 to `longest`. So it gains if their sum is `longest` or more.
+    Each convex power up to the square is a line plus a mixture of such curves, or their limit.
+    """
+    curve = jobs.curve
+    if curve.shortest_first and (curve.longest_first or not curve.by_work):
+        return 0.0
+    return longest if curve.shortest_first and curve.exponent <= 2 else math.inf
+
+
+@inlined
+def loses_less(jobs: Jobs, one: Any, other: Any) -> Any:
+    """Whether a delay never costs `one` more than it costs the `other`, if that is feasible."""
+    is_later = (jobs.weight[one] == 0) | (jobs.due[one] >= jobs.due[other])
+    is_lighter = jobs.weight[one] <= jobs.weight[other]
+    return is_later & is_lighter & (jobs.deadline[one] >= jobs.deadline[other])
+
+
+@helper
 def another_goes_last(jobs: Jobs, head: np.ndarray, index: int, latest: float) -> bool:
     """Whether job ``head[index]`` need not end the head, if the head ends by `latest`.
 
@@ -129,26 +133,37 @@ def another_goes_last(jobs: Jobs, head: np.ndarray, index: int, latest: float) -
 
     - ``head[0]``, if it is free there. It gets there by adjacent swaps towards the quickest order,
       and each of them ends the job passed, and all later jobs, no later than before.
-    - A lower-numbered job of the same length, by trading places, which moves no other job. It must
-      be free there, or else lose no more than j gains: it is free for at least as long, by its
-      number, so it suffices that it is no heavier and has no earlier deadline. Without aging a
-      longer job will do too, since the jobs between the two only move forward.
+    - A lower-numbered job, by trading places. It must be free there, or lose no more than j gains.
+      And it must be as long as j, which moves no other job, or longer within `least_pair`.
     """
-    job = head[index]
+    job, length = head[index], jobs.processing[head[index]]
     latest = min(latest, jobs.deadline[job])
-    is_flat = jobs.curve.never_falls and jobs.curve.never_rises
     if index > 0 and is_free(jobs, head[0], latest):
         return True
+    least = least_pair(jobs, jobs.processing[head[0]])
     for other in head[:index][::-1]:
-        extra = jobs.processing[other] - jobs.processing[job]
-        if extra == 0 or (is_flat and extra > 0):
-            if is_free(jobs, other, latest):
+        if jobs.processing[other] == length or jobs.processing[other] >= max(
+            length, least - length
+        ):
+            if is_free(jobs, other, latest) or loses_less(jobs, as_index(other), job):
                 return True
-            if (
-                jobs.weight[other] <= jobs.weight[job]
-                and jobs.deadline[other] >= jobs.deadline[job]
-            ):
-                return True
-        elif not (jobs.curve.longest_first and jobs.curve.shortest_first):
+        elif least == math.inf:
             break  # equal lengths have adjacent numbers
     return False
+
+
+def precedences(jobs: Jobs, latest_ends: np.ndarray) -> np.ndarray:
+    """[j, i]: whether i comes before j, by the trade of `another_goes_last`.
+
+    Of several jobs that could trade with i, take the last one before it. So only the jobs that
+    cannot trade with i count as lying between.
+    """
+    i = np.arange(len(latest_ends))
+    j, length = i[:, np.newaxis], jobs.processing
+    is_free = jobs.free_until()[j] >= np.minimum(latest_ends, jobs.deadline)
+    yields = (j < i) & (is_free | loses_less(jobs, j, i))
+    least = least_pair(jobs, (~yields * length[j]).max(axis=0, initial=0))
+    return yields & ((length[j] == length) | (length[j] >= np.maximum(length, least - length)))
+
+
+__getattr__ = _moved.names("solvers.backward.free", "free_ending")

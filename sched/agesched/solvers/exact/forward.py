@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.backward.rules import Facts, swap_wins_after, wins
+from agesched.solvers.backward.rules import Facts, precedences, swap_wins_after, wins
 from agesched.solvers.backward.search import (
     CHILDREN_PER_STATE,
     JOBS_PER_CALL,
@@ -111,7 +111,7 @@ def layers(
     """The best heads of each length, of renumbered jobs, and the least bound dropped so far."""
     n = len(jobs.weight)
     keys, bits = hash_keys(n), as_bits(np.eye(n, dtype=bool))
-    needs = as_bits(_precedences(jobs, guide.latest_ends))
+    needs = as_bits(precedences(jobs, guide.latest_ends))
     heads, sets = np.zeros(1, HEAD), np.zeros_like(bits[:1])
     heads["job"], heads["price"] = -1, _owed(guide, sets[0], 0)
     children = np.empty(CHILDREN_PER_STATE * width + n, HEAD)
@@ -133,14 +133,6 @@ def layers(
         heads = children.take(children["job"][:count].astype(np.uint16).argsort(kind="stable"))
         sets = sets[heads["parent"]] | bits[heads["job"]]
         yield heads, dropped
-
-
-def _precedences(jobs: Jobs, latest_ends: np.ndarray) -> np.ndarray:
-    """[j, i]: whether i comes before j. This is the trade of `rules.another_goes_last`."""
-    own = (slice(None), np.newaxis)
-    is_free = jobs.free_until()[own] >= np.minimum(latest_ends, jobs.deadline)
-    loses_less = (jobs.weight[own] <= jobs.weight) & (jobs.deadline[own] >= jobs.deadline)
-    return np.triu((jobs.processing[own] == jobs.processing) & (is_free | loses_less), 1)
 
 
 @inlined
