@@ -2,9 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from agesched import generate, solve
+from agesched import Instance, generate, solve
+from agesched.experiment.families import FAMILIES
+from agesched.solvers.feasibility import offer_feasible
 from agesched.solvers.ils import moves
+from agesched.solvers.ils.search import LocalSearch
 from agesched.solvers.jobs import jobs_of
+from agesched.solvers.run import Run
 from tests.support import cost_of, instances, references
 
 
@@ -33,3 +37,30 @@ def test_thousands_of_jobs_get_a_feasible_schedule():
     result = solve(instance, "ils", iterations=5)
     assert result.nodes == 5
     assert cost_of(instance, result.sequence) == pytest.approx(result.objective)
+
+
+def test_a_late_start_is_mended_at_a_rising_price():
+    instance = FAMILIES["α = -0.322, times to 100"].instance(40, 0.6, 1.0)
+    run = Run(instance, 60)
+    offer_feasible(run)
+    search, prices = LocalSearch(run), []
+    descend = search._descend
+    search._descend = lambda priced: (
+        prices.append(priced.weight[instance.is_b][0]),
+        descend(priced),
+    )
+    search.polish(np.argsort(-instance.due))
+    assert len(prices) > 2
+    assert prices == sorted(set(prices))
+    assert cost_of(instance, search._line.sequence) < np.inf
+
+
+def test_an_adopted_schedule_keeps_its_front_and_takes_our_order_behind_it(monkeypatch):
+    instance = Instance([1] * 5, [1, 2, 3, 4, 5], alpha=0)
+    run, easier = Run(instance, 60), Run(instance.replace(weight=[1, 1, 0, 0, 0]), 60)
+    run.offer([0, 1, 2, 3, 4])
+    easier.offer([1, 3, 0, 4, 2])
+    search, starts = LocalSearch(run), []
+    monkeypatch.setattr(search, "polish", starts.append)
+    search.adopt(easier)
+    assert starts[0].tolist() == [1, 3, 0, 2, 4]

@@ -93,7 +93,7 @@ def _bound_by_early_jobs(run: Run, local_search: LocalSearch, memory: float) -> 
             run.offer(part.sequence)
             run.raise_bound(part.bound)
             run.nodes += part.nodes
-        local_search.polish(part.sequence)
+        local_search.adopt(part)
 
 
 def _close_gap(run: Run, searches: list[LocalSearch], memory: float) -> None:

@@ -70,7 +70,7 @@ class Task:
         """Give the local searches their share of some effort, and the others what is new here."""
         n = self.run.instance.n
         for search in self.searches[1:] if self.run.cost < self._shared else ():
-            search.polish(self.run.sequence)
+            search.adopt(self.run)
         self._shared = self.run.cost
         for search in self.searches:
             share = KICK_SHARE / (1 + search.iterations / KICKS_ENOUGH / n)

@@ -18,6 +18,9 @@ from agesched.solvers.run import Run
 from agesched.solvers.shuffles import move
 
 LATENESS_PRICE = 1e4  # of a unit of B's lateness, in multiples of all of A's weight
+GENTLE = 0.3  # of all kicks: their descent begins at a low price
+LOW_PRICES, PRICE_RISE = (0.5, 5), 3  # the first are multiples of the heaviest weight
+HELPERS = 30  # jobs that look for a move after each rise
 FLUID_FROM = 30  # jobs; below this, the descent mends a rough start as quickly
 TRADES = 0.4  # of all kicks
 KICK_MOVES = 4
@@ -56,10 +59,8 @@ class LocalSearch:
         jobs, n = run.jobs, run.instance.n
         self.iterations = 0
         self._run = run
-        self._priced = jobs._replace(
-            weight=np.where(run.instance.is_b, LATENESS_PRICE * jobs.weight.sum(), jobs.weight),
-            due=np.where(run.instance.is_b, jobs.deadline, jobs.due),
-        )
+        self._priced = _with_price(jobs, LATENESS_PRICE * jobs.weight.sum())
+        self._has_b = run.instance.is_b.any()
         self._line = empty_timeline(n)
         self._queue = Queue(np.arange(n), np.zeros(n, bool), np.zeros(1, np.int64))
         self._cost = self._known_best = math.inf  # of the current schedule; of the best one seen
@@ -83,7 +84,9 @@ class LocalSearch:
                 self._enqueue(woken)
             else:
                 _kick(self._priced, line, self._queue)
-            self._descend()
+            if self._has_b and run.rng.random() < GENTLE:
+                self._descend_gently()
+            self._descend(self._priced)
             allowance = TEMPERATURE * run.cost / run.instance.n * run.rng.exponential()
             if self._cost > kept_cost + allowance:
                 line.sequence[:], self._cost = kept, kept_cost
@@ -107,21 +110,56 @@ class LocalSearch:
         """Descend from `sequence`, trying every job."""
         self._line.sequence[:] = sequence
         self._enqueue(sequence)
-        self._descend()
+        if sequence_cost(self._run.jobs, self._line.sequence) == math.inf:
+            self._descend_gently()
+        self._descend(self._priced)
         self._known_best = self._run.cost
+
+    def adopt(self, easier: Run) -> None:
+        """Polish the best schedule of an instance in which some of the jobs do not count.
+
+        Those that end it stand in no useful order, so they take the one of this run's best.
+        """
+        theirs, own = easier.sequence, self._run.sequence
+        split = np.flatnonzero(easier.jobs.free_until()[theirs] < math.inf).max(initial=-1) + 1
+        self.polish(np.concatenate([theirs[:split], own[np.isin(own, theirs[split:])]]))
 
     def _enqueue(self, jobs: np.ndarray) -> None:
         queue = self._queue
         queue.jobs[: len(jobs)], queue.holds[jobs], queue.size[0] = jobs, True, len(jobs)
 
-    def _descend(self) -> None:
+    def _descend_gently(self) -> None:
+        """Let B be late at a price that rises until it is on time.
+
+        Between tight deadlines, a better choice of tardy jobs is several moves away. At the full
+        price, the first of them would be undone at once.
+        """
+        jobs, rng, sequence = self._run.jobs, self._run.rng, self._line.sequence
+        price = jobs.weight.max() * math.exp(rng.uniform(*np.log(LOW_PRICES)))
+        while price < jobs.weight.sum():
+            self._descend(_with_price(jobs, price))
+            if self._cost < math.inf:
+                return
+            last_late = (jobs.completions(sequence) > jobs.deadline[sequence])[::-1].argmax()
+            self._enqueue(rng.permutation(sequence[: len(sequence) - last_late])[:HELPERS])
+            price *= PRICE_RISE
+
+    def _descend(self, priced: Jobs) -> None:
         run, done = self._run, False
         while not done:
-            done = _descend(self._priced, self._line, self._queue, LEAST_GAIN * run.cost)
+            done = _descend(priced, self._line, self._queue, LEAST_GAIN * run.cost)
             self._cost = sequence_cost(run.jobs, self._line.sequence)
             if self._cost < run.cost:
                 run.offer(self._line.sequence)
             run.check()
+
+
+def _with_price(jobs: Jobs, price: float) -> Jobs:
+    """B's deadlines become due dates of this weight."""
+    is_b = jobs.deadline < math.inf
+    return jobs._replace(
+        weight=np.where(is_b, price, jobs.weight), due=np.where(is_b, jobs.deadline, jobs.due)
+    )
 
 
 @helper
