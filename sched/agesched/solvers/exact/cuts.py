@@ -63,6 +63,8 @@ class Cuts:
         self._before, self._after = (
             np.take_along_axis(self._g, self._zero + a, axis=1) for a in (0, steps)
         )
+        sizes = np.abs(self._before).sum(1) + np.abs(self._after).sum(1) + np.abs(self._needs)
+        self._sizes = np.append(np.ones(len(steps)), sizes)
 
     def __len__(self) -> int:
         return len(self.all)
@@ -72,12 +74,12 @@ class Cuts:
 
     def owed(self, prices: np.ndarray) -> float:
         """The least that a schedule earns."""
-        return prices[: len(self.steps)].sum() + self.multipliers(prices) @ self._needs
+        of_cuts = self.multipliers(prices) @ self._needs if self.all else 0.0
+        return prices[: len(self.steps)].sum() + of_cuts
 
     def magnitude(self, prices: np.ndarray) -> float:
         """More than the sum of what is earned and owed, without regard to sign."""
-        sizes = np.abs(self._before).sum(1) + np.abs(self._after).sum(1) + np.abs(self._needs)
-        return np.abs(prices[: len(self.steps)]).sum() + self.multipliers(prices) @ sizes
+        return np.abs(prices) @ self._sizes
 
     def shortfalls(self, flow: Flow) -> np.ndarray:
         """By how much a flow violates each cut."""
