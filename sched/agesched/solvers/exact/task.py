@@ -14,7 +14,7 @@ from agesched.solvers.run import Run
 if TYPE_CHECKING:
     from agesched.solvers.exact.case import Case
 
-KICK_EFFORT = 4500  # times n, for a kick of the local search
+KICK_EFFORT = 5000  # times n, for a kick of the local search
 KICK_SHARE, KICKS_ENOUGH = 1 / 5, 15  # the share is halved after so many kicks for each job
 DESCENT_EFFORT = 250  # times n², from a new start
 RESTART_SHARE, SCATTER = 0.08, 0.7

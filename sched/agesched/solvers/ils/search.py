@@ -18,7 +18,7 @@ from agesched.solvers.run import Run
 from agesched.solvers.shuffles import move
 
 LATENESS_PRICE = 1e4  # of a unit of B's lateness, in multiples of all of A's weight
-GENTLE = 0.3  # of all kicks: their descent begins at a low price
+GENTLE = 0.4  # of all effort, for descents that begin at a low price
 LOW_PRICES, PRICE_RISE = (0.5, 5), 3  # the first are multiples of the heaviest weight
 HELPERS = 30  # jobs that look for a move after each rise
 FLUID_FROM = 30  # jobs; below this, the descent mends a rough start as quickly
@@ -37,6 +37,7 @@ class Queue(NamedTuple):
     jobs: np.ndarray
     holds: np.ndarray
     size: np.ndarray  # one number
+    served: np.ndarray  # one number: the jobs that have left it so far
 
 
 def iterated_local_search(run: Run, iterations: int | None = None) -> None:
@@ -60,9 +61,9 @@ class LocalSearch:
         self.iterations = 0
         self._run = run
         self._priced = _with_price(jobs, LATENESS_PRICE * jobs.weight.sum())
-        self._has_b = run.instance.is_b.any()
+        self._gentle_effort = 0 if run.instance.is_b.any() else math.inf
         self._line = empty_timeline(n)
-        self._queue = Queue(np.arange(n), np.zeros(n, bool), np.zeros(1, np.int64))
+        self._queue = Queue(np.arange(n), np.zeros(n, bool), *np.zeros((2, 1), np.int64))
         self._cost = self._known_best = math.inf  # of the current schedule; of the best one seen
         run.raise_bound(root_bound(jobs))
         self._values = refined_values(run) if n >= FLUID_FROM and not run.settled else iter(())
@@ -84,8 +85,9 @@ class LocalSearch:
                 self._enqueue(woken)
             else:
                 _kick(self._priced, line, self._queue)
-            if self._has_b and run.rng.random() < GENTLE:
+            if self._gentle_effort < GENTLE * (served := self._queue.served[0]):
                 self._descend_gently()
+                self._gentle_effort += self._queue.served[0] - served
             self._descend(self._priced)
             allowance = TEMPERATURE * run.cost / run.instance.n * run.rng.exponential()
             if self._cost > kept_cost + allowance:
@@ -181,6 +183,7 @@ def _descend(jobs: Jobs, line: Timeline, queue: Queue, least_gain: float) -> boo
             return True
         slot = below(queue.size[0])
         job = queue.jobs[slot]
+        queue.served[0] += 1
         queue.size[0] -= 1
         queue.jobs[slot], queue.holds[job] = queue.jobs[queue.size[0]], False
         source = line.position[job]
