@@ -126,9 +126,9 @@ def test_the_free_jobs_that_are_kept_warm_the_machine_as_well_as_all():
     taken_off = 0
     for instance in map(warmed_by_free_jobs, range(60)):
         free = free_ending(jobs_of(instance), np.arange(instance.n))
+        columns = instance.processing, instance.due, instance.weight
         whole, kept, bare = (
             optimum(Instance(*(x[chosen] for x in columns), alpha=instance.alpha))
-            for columns in [(instance.processing, instance.due, instance.weight)]
             for chosen in (slice(None), np.setdiff1d(range(instance.n), free), slice(3))
         )
         assert kept == close_to(whole)

@@ -118,6 +118,12 @@ def least_pair(jobs: Jobs, longest: Any) -> Any:
 
 
 @inlined
+def _may_trade(early: Any, late: Any, least: Any) -> Any:
+    """Whether jobs of these lengths can trade places, given their `least_pair`."""
+    return (early == late) | ((early > late) & (early >= least - late))
+
+
+@inlined
 def loses_less(jobs: Jobs, one: Any, other: Any) -> Any:
     """Whether a delay never costs `one` more than it costs the `other`, if that is feasible."""
     is_later = (jobs.weight[one] == 0) | (jobs.due[one] >= jobs.due[other])
@@ -136,15 +142,13 @@ def another_goes_last(jobs: Jobs, head: np.ndarray, index: int, latest: float) -
     - A lower-numbered job, by trading places. It must be free there, or lose no more than j gains.
       And it must be as long as j, which moves no other job, or longer within `least_pair`.
     """
-    job, length = head[index], jobs.processing[head[index]]
+    job = head[index]
     latest = min(latest, jobs.deadline[job])
     if index > 0 and is_free(jobs, head[0], latest):
         return True
     least = least_pair(jobs, jobs.processing[head[0]])
     for other in head[:index][::-1]:
-        if jobs.processing[other] == length or jobs.processing[other] >= max(
-            length, least - length
-        ):
+        if _may_trade(jobs.processing[other], jobs.processing[job], least):
             if is_free(jobs, other, latest) or loses_less(jobs, as_index(other), job):
                 return True
         elif least == math.inf:
@@ -160,10 +164,10 @@ def precedences(jobs: Jobs, latest_ends: np.ndarray) -> np.ndarray:
     """
     i = np.arange(len(latest_ends))
     j, length = i[:, np.newaxis], jobs.processing
-    is_free = jobs.free_until()[j] >= np.minimum(latest_ends, jobs.deadline)
-    yields = (j < i) & (is_free | loses_less(jobs, j, i))
+    stays_free = jobs.free_until()[j] >= np.minimum(latest_ends, jobs.deadline)
+    yields = (j < i) & (stays_free | loses_less(jobs, j, i))
     least = least_pair(jobs, (~yields * length[j]).max(axis=0, initial=0))
-    return yields & ((length[j] == length) | (length[j] >= np.maximum(length, least - length)))
+    return yields & _may_trade(length[j], length, least)
 
 
 __getattr__ = _moved.names("solvers.backward.free", "free_ending")
