@@ -84,7 +84,12 @@ def test_a_cut_is_found_for_a_mix_of_paths_that_is_no_mix_of_schedules():
     steps = np.array([2, 3, 2])
     jobs, ends = np.array([0, 0, 1, 1, 2, 2]), np.array([2, 4, 7, 3, 5, 7])
     flow = Flow(jobs, ends, np.full(6, 0.5), ends * 1.0)
-    cuts = Cuts(steps, sorted(violated(flow, steps, lambda: None), key=lambda cut: cut.point))
+    cuts = Cuts(
+        steps,
+        sorted(
+            violated(flow, steps, np.ones(steps.sum()), lambda: None), key=lambda cut: cut.point
+        ),
+    )
     assert len(cuts) > 0
     assert (cuts.shortfalls(flow) > 0.01).all()
 

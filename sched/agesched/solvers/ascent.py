@@ -5,9 +5,13 @@ r-algorithm stretches space across each ridge that it meets. For m prices that c
 which is little beside one evaluation of the bound.
 """
 
+import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
+
+from agesched.solvers.compiled import helper, inlined, kernel
 
 DILATION = 6.0
 LONGER = 1.2  # what the step becomes after too short a step. Only the stretching shortens it.
@@ -37,7 +41,8 @@ class Ascent:
         self.prices = self._point = prices
         self.bound, self._gradient = evaluate(prices)
         self._space = np.diag(scale) if scale.ndim == 1 else scale.copy()
-        self._step = reach * max(0.0, target - self.bound) / (self._turn() or np.inf)
+        self._direction, self._room = np.empty(len(prices)), np.empty((2, len(prices)))
+        self._step = reach * max(0.0, target - self.bound) / (self._turn(self._gradient) or np.inf)
 
     def rounds(self, check: Callable[[], None], least: int) -> Iterator[None]:
         """Yield after every m/2 steps: `least` times, then until two rounds close little.
@@ -66,19 +71,52 @@ class Ascent:
         if gradient @ self._direction > 0:
             self._step *= LONGER if self._strides > 1 else 1
             return
-        ridge = _times(self._space.T, gradient - self._gradient)
-        if (size := ridge @ ridge) > 1e-200:
-            self._space -= np.outer((1 - 1 / DILATION) / size * _times(self._space, ridge), ridge)
-        self._gradient = gradient
-        self._turn()
+        self._turn(gradient)
 
-    def _turn(self) -> float:
-        """Face the gradient as the stretched space sees it, and return its length there."""
-        seen = _times(self._space.T, self._gradient)
-        length = float(np.sqrt(seen @ seen))
-        self._direction = _times(self._space, seen) / (length or 1.0)
-        self._strides = 0
-        return length
+    def _turn(self, gradient: np.ndarray) -> float:
+        ridge, self._gradient, self._strides = gradient - self._gradient, gradient, 0
+        return _stretch(self._space, ridge, gradient, self._room, self._direction)
+
+
+@partial(helper, fastmath=True)
+def _dot(one: np.ndarray, other: np.ndarray) -> float:
+    total = 0.0
+    for k in range(len(one)):
+        total += one[k] * other[k]
+    return total
+
+
+@inlined
+def _add(total: np.ndarray, share: float, vector: np.ndarray) -> None:
+    for k in range(len(total)):
+        total[k] += share * vector[k]
+
+
+@kernel
+def _stretch(
+    space: np.ndarray,
+    ridge: np.ndarray,
+    gradient: np.ndarray,
+    room: np.ndarray,
+    direction: np.ndarray,
+) -> float:
+    """Stretch the `space` across a `ridge`, and write the `direction` of the `gradient` in it.
+
+    Returns the gradient's length there. numpy would take four times as long, or several cores.
+    """
+    room[:] = 0.0
+    across, seen = room[0], room[1]
+    for i in range(len(space)):
+        _add(across, ridge[i], space[i])
+        _add(seen, gradient[i], space[i])
+    size = _dot(across, across)
+    share = (1 / DILATION - 1) / size if size > 1e-200 else 0.0
+    _add(seen, share * _dot(across, seen), across)
+    length = math.sqrt(_dot(seen, seen))
+    for i in range(len(space)):
+        _add(space[i], share * _dot(space[i], across), across)
+        direction[i] = _dot(space[i], seen) / (length or 1.0)
+    return length
 
 
 def space_across(gradients: np.ndarray, scale: np.ndarray) -> np.ndarray:
@@ -87,8 +125,3 @@ def space_across(gradients: np.ndarray, scale: np.ndarray) -> np.ndarray:
     spread = np.einsum("ki,kj", ridges, ridges)
     spread += np.eye(len(scale)) * (LEAST_SPREAD * spread.diagonal().mean() or 1.0)
     return scale[:, np.newaxis] * np.linalg.inv(np.linalg.cholesky(spread)).T
-
-
-def _times(matrix: np.ndarray, vector: np.ndarray) -> np.ndarray:
-    """``@`` is quicker, but would spread a large product over several cores."""
-    return matrix @ vector if len(vector) < 90 else np.einsum("ij,j", matrix, vector)

@@ -35,7 +35,7 @@ BRISK = 0.04  # of a loose gap: while a round closes this much, no pass is made
 IDLE = 0.05  # of a loose gap: a backward pass that closes less loses the lead
 
 # Each of these waits until a pass would take so many rounds of the ascent.
-ARCS_AFTER, RATES_AFTER, CUTS_AFTER, END_AFTER = 12, 20, 12, 3
+ARCS_AFTER, RATES_AFTER, CUTS_AFTER, END_AFTER = 12, 20, 12, 30
 LOOSE_AFTER = 3  # for the cuts, and for tuning with arcs, if the gap is loose
 CLOSE, CLOSE_WAIT = 0.2, 10  # with less than this share of the gap left, so many times longer
 
@@ -108,8 +108,7 @@ class Case:
 
     def begin_ended(self) -> None:
         """The first tool of a case with an ending."""
-        self.relaxation.drop_rates()
-        self._tune_rates()
+        self._tune(*FRESH)
 
     def add_rates_first(self) -> None:
         if not self.relaxation.has_rates:
@@ -129,7 +128,7 @@ class Case:
             self._tune_rates()
 
     def add_cuts(self) -> None:
-        if self.relaxation.has_rates:
+        if self.relaxation.has_rates or self.relaxation.ending:
             self._search_until(LOOSE_AFTER if self._is_loose() else CUTS_AFTER)
             self._renew_cuts()
 
@@ -152,20 +151,19 @@ class Case:
         direction = self.passes.next_of(self.task.spare())
         if not (self._goes_on and direction and self.passes.effort_of(direction) < most_effort):
             return False
-        self.has_ended = self._should_end(self.passes.effort_of(direction))
-        if self.has_ended:
-            return False
         cost = self.task.run.cost
         self._widen(direction)
         if self.is_open and self.task.run.cost < cost:
             self._shrink()
+        self.has_ended = self.is_open and self._should_end(self.passes.effort_of(direction))
         return True
 
     def _should_end(self, effort: float) -> bool:
-        """Whether some endings hold most of the tardy weight, and cost less than a pass."""
+        """Whether some endings hold most of the tardy weight, and cost less than going on."""
         endings, own = self.passes.endings, self.relaxation.ending
+        plain = self.task.core.n / 2 * (len(self.relaxation.network.job) + STEP_EFFORT)
         return (
-            0 < len(endings) * END_AFTER * self._round_effort() < effort
+            0 < len(endings) * END_AFTER * plain < effort + 3 * self._round_effort()
             and (own is None or len(endings[0].order) >= len(own.order) + LONGER_ENDING)
             and min(ending.rate for ending in endings) > MOST_WEIGHT * self.task.tardy()[1].sum()
             and self.has_room()
@@ -236,7 +234,7 @@ class Case:
                 self._restart(self._round_effort())
                 self._shrink()
                 if not (is_brisk and self._is_loose()):
-                    self.search(self._tuning / patience)
+                    self.search(self._tuning / patience * (CLOSE_WAIT if self.is_close() else 1))
             if not self._goes_on:
                 return
             ascent.target = run.cost

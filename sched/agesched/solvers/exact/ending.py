@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from agesched.solvers.backward.search import Layer
+from agesched.solvers.exact.grid import Grid
+from agesched.solvers.exact.network import Network, delays
 from agesched.solvers.jobs import Jobs
 
 JOBS_PER_TAIL = 8  # a further tail is worth it if all are so many jobs longer
@@ -18,7 +20,22 @@ JOBS_PER_TAIL = 8  # a further tail is worth it if all are so many jobs longer
 class Ending(NamedTuple):
     order: np.ndarray
     rate: float  # its tardy weight
+    base: float  # it costs at least base + rate·makespan
     jobs: Jobs  # with costs that are nowhere higher, for schedules that end so
+
+    def tolls(self, network: Network, grid: Grid) -> np.ndarray:
+        """What each node costs beyond its own tardiness. The delays add up to the makespan's."""
+        tolls = self.rate * delays(self.jobs, network, grid)
+        tolls -= network.cost * np.isin(np.arange(len(grid.steps)), self.order)[network.job]
+        if len(tolls):
+            tolls[network.first_node[-2] :] += self.base + self.rate * grid.earliest[-1]
+        return tolls
+
+    def stakes(self, steps: np.ndarray) -> np.ndarray:
+        """About what it costs to swap two jobs at each point."""
+        work = np.linspace(0, self.jobs.load.sum(), steps.sum() + 1)
+        rise = np.abs(np.diff(self.jobs.curve.factor(work))) * steps.mean()
+        return self.rate * self.jobs.processing.mean() * rise
 
 
 def endings_of(jobs: Jobs, waists: list[Layer]) -> list[Ending]:
@@ -40,4 +57,5 @@ def ending_of(jobs: Jobs, order: np.ndarray, clock: float) -> Ending:
         payer = (jobs.weight[order] > 0).argmax()
         weight[order] = 0
         weight[order[payer]], due[order[payer]] = rate, ends[payer] - rates @ lateness / rate
-    return Ending(order, rate, jobs._replace(weight=weight, due=due))
+    base = rates @ lateness - rate * ends[-1]
+    return Ending(order, rate, base, jobs._replace(weight=weight, due=due))

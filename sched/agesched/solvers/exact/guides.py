@@ -7,7 +7,7 @@ import numpy as np
 from agesched.solvers.backward.heads import HeadBound, HeadBounds
 from agesched.solvers.exact import clocks, rates
 from agesched.solvers.exact.forward import Guide, Pace, as_bits
-from agesched.solvers.exact.network import Network, no_visits
+from agesched.solvers.exact.network import Network, durations, no_visits
 from agesched.solvers.exact.onward import Onward, empty_onward
 from agesched.solvers.exact.paths import Paths, RatePaths, without_rates
 from agesched.solvers.exact.relaxation import Relaxation
@@ -23,9 +23,13 @@ def for_backward(relaxation: Relaxation, prices: np.ndarray, timed: Timed | None
     starts = net.starts() if net.has_arcs else np.arange(net.points)
     labels = _labels(relaxation, relaxation.paths, net, prices) - relaxation.rounding(prices)
     labels[:-1] += stages.head_owes[stages.of_point[starts], np.newaxis]
+    ladder = relaxation.paths.rates
     if ending := relaxation.ending:  # one job there pays for those that the search has paid for
+        if not relaxation.has_rates:
+            ladder, labels = np.array([0, ending.rate]), np.insert(labels, 0, UNKNOWN, axis=1)
+            labels[-1] = math.inf
         labels[:-1][starts >= net.points - net.steps[ending.order].sum()] = UNKNOWN
-    main = HeadBound(stages.prices, relaxation.paths.rates, labels)
+    main = HeadBound(stages.prices, ladder, labels)
     other = HeadBound(np.zeros((1, len(net.steps))), np.zeros(1), np.zeros((len(labels), 1)))
     if timed:
         _, rate, prices = timed
@@ -80,7 +84,9 @@ def _guide(relaxation: Relaxation, prices: np.ndarray, rows: np.ndarray, lines: 
 def _pace(relaxation: Relaxation) -> Pace:
     net, paths, free_until = relaxation.network, Paths(), relaxation.jobs.free_until()
     paths.shortest(
-        net._replace(cost=relaxation.durations()), np.zeros(len(free_until)), no_visits(net)
+        net._replace(cost=durations(relaxation.jobs, net, relaxation.grid)),
+        np.zeros(len(free_until)),
+        no_visits(net),
     )
     reach, earliest = (
         np.minimum.accumulate(clock[::-1])[::-1].copy()

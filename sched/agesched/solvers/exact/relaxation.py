@@ -66,8 +66,8 @@ class Relaxation:
         self.visits, self._head = no_visits(self.network), empty_head(n)
         self.ending: Ending | None = None
         self.cuts, self._trail = Cuts(grid.steps), np.zeros((TRAIL * n, 4))
-        may_cut = n <= MANY_JOBS and RECENT * n * self._trail.nbytes < memory / 4
-        self._recent = deque[separation.Path](maxlen=RECENT * n * may_cut)
+        self._most_recent = RECENT * n * (RECENT * n * self._trail.nbytes < memory / 4)
+        self._recent = deque[separation.Path](maxlen=self._most_recent * (n <= MANY_JOBS))
         self._narrow()
 
     @property
@@ -94,15 +94,10 @@ class Relaxation:
         scale = np.sqrt(self.grid.steps)
         return np.append(scale, np.full(len(self.cuts), CUT_SCALE * scale.mean()))
 
-    def durations(self) -> np.ndarray:
-        """The least time that each node takes."""
-        net = self.network
-        return self.jobs.processing[net.job] * self.grid.least_factor[net.starts()]
-
     def evaluate(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
         """The bound at `prices`, and a subgradient: what the path lacks of each job and cut."""
         net, visits, cuts = self.priced(prices), no_visits(self.network), self.cuts
-        if remembers := self._recent.maxlen and (self.has_rates or cuts):
+        if remembers := self._recent.maxlen:
             net = net._replace(trail=self._trail)
         bound = self.paths.shortest(net, prices, visits) + cuts.owed(prices) - self.rounding(prices)
         self.visits += visits
@@ -124,11 +119,18 @@ class Relaxation:
     def priced(self, prices: np.ndarray) -> Network:
         """The network with the bonus of its nodes."""
         net = self.network
-        return net._replace(bonus=self.cuts.bonus(net, prices)) if self.cuts else net
+        bonus = self.cuts.bonus(net, prices) if self.cuts else net.bonus
+        if self.ending and not self.has_rates:
+            if self._tolls is None:
+                self._tolls = self.ending.tolls(net, self.grid)
+            bonus = (bonus if self.cuts else 0) - self._tolls
+        return net._replace(bonus=bonus)
 
     def renew_cuts(self, prices: np.ndarray, gap: float) -> np.ndarray | None:
         """Returns the new prices, or None if the recent paths violate no cut that we can find."""
-        given = self.cuts, prices, self._recent, gap, self.check
+        steps = self.grid.steps
+        stakes = self.ending.stakes(steps) if self.ending else np.zeros(steps.sum())
+        given = self.cuts, prices, self._recent, gap, stakes, self.check
         if not (self._recent and (found := separation.renewed(*given))):
             return None
         self.cuts, prices = found
@@ -200,8 +202,10 @@ class Relaxation:
         first = net.points - 1 - net.steps[order].sum()
         place[order] = first + net.steps[order].cumsum()
         own, ends = place[net.job], net.ends()
-        twin = self._copy(np.where(own > 0, ends == own, ends <= first))
-        twin.ending = ending
+        twin = copy.copy(self)
+        twin.network, twin.paths = net._replace(first_arc=net.arcs[:0], arcs=net.arcs[:0]), Paths()
+        twin.ending, twin._recent = ending, deque(maxlen=self._most_recent)
+        twin = twin._copy(np.where(own > 0, ends == own, ends <= first))
         twin._narrow()
         return twin
 
@@ -261,6 +265,7 @@ class Relaxation:
         useful = np.ones(len(net.arcs), bool) if useful is None else useful
         compact(net, kept, useful, np.empty(len(net.first_arc), np.uint32))
         self.network = net.cut()
+        self._tolls: np.ndarray | None = None
 
 
 __getattr__ = _moved.names("solvers.backward.heads", "HeadBound", "HeadBounds", "no_bounds")
