@@ -121,5 +121,5 @@ def touch_kernels(run: Run) -> None:
     flow = Flow(np.arange(core.n), steps.cumsum(), np.ones(core.n), np.ones(core.n))
     relaxation.cuts.bonus(relaxation.network, prices)
     relaxation.cuts.shortfalls(flow)
-    separation.violated(flow, steps, np.zeros(steps.sum()), run.check)
+    separation.violated(flow, steps, np.ones(steps.sum()), run.check)
     best_below(run, run.pricer, math.inf, 1e8)
