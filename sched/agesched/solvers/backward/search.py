@@ -24,7 +24,7 @@ from agesched.solvers.run import Run
 CHILDREN_PER_STATE = 4  # room for children before the worst must go
 JOBS_PER_CALL = 3_000_000
 WAIST = 4  # states
-FEW_STATES, NARROWING = 50, 3
+FEW_STATES, MANY_STATES, NARROWING = 50, 1000, 3
 
 
 class Layer(NamedTuple):
@@ -72,7 +72,7 @@ def search(
     children = np.empty(CHILDREN_PER_STATE * width + n, STATE)
     batch = JOBS_PER_CALL // n + 1
 
-    dropped = math.inf
+    dropped, has_been_wide = math.inf, False
     while layer.depth < n and len(layer.states):
         parent = count = 0
         limit = cutoff
@@ -95,8 +95,11 @@ def search(
             run.check()
             _write_tails(layer, following, first, min(count, first + batch))
         layer = following
-        if waists is not None and dropped == math.inf and 0 < count <= WAIST:
-            waists.append(layer)
+        has_been_wide |= NARROWING * count > width
+        if waists is not None and 0 < count <= WAIST:
+            waists += [layer] * (dropped == math.inf)
+            if has_been_wide and width > MANY_STATES:
+                width, has_been_wide = MANY_STATES, False
     if len(layer.states) == 0:
         return Outcome(None, dropped)
     return Outcome(layer.tails[layer.states["cost"].argmin(), ::-1], dropped)

@@ -12,7 +12,6 @@ SPLIT_AFTER, TORN_AFTER = 12, 3  # a split waits until a pass would take so many
 WORTH_SPLITTING = 1.6  # a split must leave less than this many gaps in its two cases together
 ALIKE = 0.9  # a case that keeps this share of the gap has gained nothing by the split
 MOST_IN_VAIN = 30  # splits by place that gain too little, in the whole proof
-ENDED_CUTS = 8  # times that a case with an ending takes up the cuts
 WIDE, WIDER = 0.01, 0.03  # gaps, as shares of the cost
 SLIGHT = 0.1  # of the gap, for the spread of a job's cost
 
@@ -73,7 +72,7 @@ def by_endings(case: Case) -> list[Case]:
     case.passes.forget()
     for ending in case.passes.endings:
         parts.append(part := case.part(case.relaxation.ended_by(ending)))
-        part.tools = [Case.begin_ended, *[Case.add_cuts] * ENDED_CUTS, Case.add_the_rest]
+        part.tools = [Case.begin_ended, Case.add_plain_cuts, Case.add_the_rest]
         if not case.relaxation.ending:
             part.prices = known.prices * known.head if known else np.zeros(case.task.core.n)
             part.relaxation.drop_cuts()

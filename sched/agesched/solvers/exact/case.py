@@ -28,7 +28,9 @@ LARGE = 1e6  # an evaluation of this effort is worth saving
 NEAR = 0.35  # of the gap: paths within this of the shortest count as nearly shortest
 PATIENCE = 1.5  # while tuning, a pass waits until the tuning has taken this many times as long
 CUT_PATIENCE = 6  # the same, with new cuts
-CUTS_PAY = 0.9  # a renewal that leaves less than this share of the gap is followed by another
+CUTS_PAY = 0.9  # a renewal pays if it leaves less than this share of the gap
+PLAIN_TRIES, ENDED_TRIES = 2, 8  # renewals that may fail to, on the plain network
+MANY_JOBS = 120  # beyond this, arcs are so dear that the cuts go first
 
 LOOSE, VERY_LOOSE = 0.01, 0.03  # gaps, as shares of the cost
 BRISK = 0.04  # of a loose gap: while a round closes this much, no pass is made
@@ -53,7 +55,11 @@ class Case:
         self.bound, self.relaxed = bound, -math.inf  # the second is by the network alone
         self.passes = Passes(task.run, task.core, relaxation)
         # Those that it has yet to take up:
-        self.tools: list[Callable[[Case], None]] = [Case.add_the_rest, Case.add_cuts]
+        self.tools: list[Callable[[Case], None]] = [
+            Case.add_plain_cuts,
+            Case.add_the_rest,
+            Case.add_cuts,
+        ]
         if relaxation.is_vague and splits.long_jobs(relaxation.grid.steps).any():
             self.tools.insert(0, Case.add_rates_first)  # where a long job runs moves the clock most
         self.tried: list[int] = []  # jobs to split on
@@ -115,6 +121,14 @@ class Case:
             self._connect(FEW_ARCS * self.relaxation.size)
             self._tune_rates()
 
+    def add_plain_cuts(self) -> None:
+        """Without arcs and rates they are cheap to tune, and may fail a few times."""
+        relaxation = self.relaxation
+        if not (relaxation.has_rates or relaxation.network.has_arcs):
+            if relaxation.ending or self.task.core.n > MANY_JOBS:
+                self._search_until(CUTS_AFTER)
+                self._renew_cuts(ENDED_TRIES if relaxation.ending else PLAIN_TRIES)
+
     def add_the_rest(self) -> None:
         """Many arcs make the tuning of cuts dear, so a very loose gap gets its cuts first."""
         if self._is_loose(VERY_LOOSE):
@@ -128,19 +142,20 @@ class Case:
             self._tune_rates()
 
     def add_cuts(self) -> None:
-        if self.relaxation.has_rates or self.relaxation.ending:
+        if self.relaxation.has_rates:
             self._search_until(LOOSE_AFTER if self._is_loose() else CUTS_AFTER)
             self._renew_cuts()
 
-    def _renew_cuts(self) -> None:
-        """Tune on with new cuts, for as long as that pays."""
-        relaxation, gap = self.relaxation, math.inf
-        while self._goes_on and not self.is_close() and self.gap < CUTS_PAY * gap:
+    def _renew_cuts(self, tries: int = 1) -> None:
+        """Tune on with new cuts, until so many `tries` have not paid."""
+        while tries and self._goes_on and not self.is_close():
             gap = self.gap
-            if (prices := relaxation.renew_cuts(self.prices, gap)) is not None:
-                self.prices = prices
-                self.passes.forget()
-                self._tune(*AFTER_CUTS, CUT_PATIENCE)
+            if (prices := self.relaxation.renew_cuts(self.prices, gap)) is None:
+                return
+            self.prices = prices
+            self.passes.forget()
+            self._tune(*AFTER_CUTS, CUT_PATIENCE)
+            tries -= self.gap >= CUTS_PAY * gap
 
     def _search_until(self, rounds: float) -> None:
         while self.search(self.wait(rounds)):

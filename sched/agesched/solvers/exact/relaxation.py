@@ -26,7 +26,6 @@ from agesched.solvers.exact.paths import Marks, Paths, RatePaths, without_rates
 from agesched.solvers.jobs import Jobs
 
 FEW_JOBS = 40  # up to here, narrowing the clocks takes longer than it saves
-MANY_JOBS = 150  # beyond this, cuts take longer to find than they save
 NARROW_AGAIN, NARROW_ON = 0.9, 0.98  # shares of the size that it had before
 RECENT, TRAIL = 4, 30  # for each job: paths to remember, and nodes in one of them
 CUT_SCALE = 2  # of a multiplier, relative to a mean price
@@ -66,8 +65,8 @@ class Relaxation:
         self.visits, self._head = no_visits(self.network), empty_head(n)
         self.ending: Ending | None = None
         self.cuts, self._trail = Cuts(grid.steps), np.zeros((TRAIL * n, 4))
-        self._most_recent = RECENT * n * (RECENT * n * self._trail.nbytes < memory / 4)
-        self._recent = deque[separation.Path](maxlen=self._most_recent * (n <= MANY_JOBS))
+        may_cut = RECENT * n * self._trail.nbytes < memory / 4
+        self._recent = deque[separation.Path](maxlen=RECENT * n * may_cut)
         self._narrow()
 
     @property
@@ -204,7 +203,7 @@ class Relaxation:
         own, ends = place[net.job], net.ends()
         twin = copy.copy(self)
         twin.network, twin.paths = net._replace(first_arc=net.arcs[:0], arcs=net.arcs[:0]), Paths()
-        twin.ending, twin._recent = ending, deque(maxlen=self._most_recent)
+        twin.ending, twin._recent = ending, deque(maxlen=self._recent.maxlen)
         twin = twin._copy(np.where(own > 0, ends == own, ends <= first))
         twin._narrow()
         return twin
