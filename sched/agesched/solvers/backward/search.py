@@ -10,6 +10,7 @@ Between two states of a layer, the earlier one wins ties.
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -124,6 +125,7 @@ def keep_best(
     return len(among), limit
 
 
+@lru_cache(16)
 def hash_keys(n: int) -> np.ndarray:
     """A random word for each job."""
     return np.random.default_rng(0).integers(2**64, size=n, dtype=np.uint64)

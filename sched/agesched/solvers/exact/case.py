@@ -30,7 +30,6 @@ PATIENCE = 1.5  # while tuning, a pass waits until the tuning has taken this man
 CUT_PATIENCE = 6  # the same, with new cuts
 CUTS_PAY = 0.9  # a renewal pays if it leaves less than this share of the gap
 PLAIN_TRIES, ENDED_TRIES = 2, 8  # renewals that may fail to, on the plain network
-MANY_JOBS = 120  # beyond this, arcs are so dear that the cuts go first
 
 LOOSE, VERY_LOOSE = 0.01, 0.03  # gaps, as shares of the cost
 BRISK = 0.04  # of a loose gap: while a round closes this much, no pass is made
@@ -124,10 +123,9 @@ class Case:
     def add_plain_cuts(self) -> None:
         """Without arcs and rates they are cheap to tune, and may fail a few times."""
         relaxation = self.relaxation
-        if not (relaxation.has_rates or relaxation.network.has_arcs):
-            if relaxation.ending or self.task.core.n > MANY_JOBS:
-                self._search_until(CUTS_AFTER)
-                self._renew_cuts(ENDED_TRIES if relaxation.ending else PLAIN_TRIES)
+        if relaxation.cuts_first and not (relaxation.has_rates or relaxation.network.has_arcs):
+            self._search_until(CUTS_AFTER)
+            self._renew_cuts(ENDED_TRIES if relaxation.ending else PLAIN_TRIES)
 
     def add_the_rest(self) -> None:
         """Many arcs make the tuning of cuts dear, so a very loose gap gets its cuts first."""

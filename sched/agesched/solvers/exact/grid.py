@@ -11,7 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from agesched.problem.curve import common_unit
-from agesched.solvers.jobs import Jobs
+from agesched.solvers.compiled import kernel
+from agesched.solvers.jobs import Jobs, duration
+
+NODES_PER_CALL = 500_000
 
 
 class Grid(NamedTuple):
@@ -51,18 +54,31 @@ def _extremes(
     jobs: Jobs, steps: np.ndarray, order: np.ndarray, sign: int, check: Callable[[], None]
 ) -> tuple[np.ndarray, np.ndarray]:
     """The greatest clock and factor at each point; with `sign` -1, the least."""
-    work_sign = (
-        sign if jobs.curve.never_falls else -sign
-    )  # under learning, more work is a lower factor
-    further = {1: np.maximum, -1: np.minimum}
+    work_sign = sign if jobs.curve.never_falls else -sign  # learning lowers the factor
     clock, work = (np.full(steps.sum() + 1, -side * math.inf) for side in (sign, work_sign))
     clock[0] = work[0] = 0.0
-    for job in order:
+    batch = NODES_PER_CALL // len(clock) + 1
+    for first in range(0, len(order), batch):
         check()
-        start = np.flatnonzero(np.isfinite(clock))
-        end = start + steps[job]
-        durations = jobs.processing[job] * jobs.curve.factor(work[start])
-        clock[end] = further[sign](clock[end], clock[start] + durations)
-        work[end] = further[work_sign](work[end], work[start] + jobs.load[job])
+        _add_jobs(jobs, steps, order[first : first + batch].copy(), sign, work_sign, clock, work)
     reached = np.isfinite(work)
     return clock, np.where(reached, jobs.curve.factor(np.where(reached, work, 0)), math.nan)
+
+
+@kernel
+def _add_jobs(
+    jobs: Jobs,
+    steps: np.ndarray,
+    order: np.ndarray,
+    sign: int,
+    work_sign: int,
+    clock: np.ndarray,
+    work: np.ndarray,
+) -> None:
+    for job in order:
+        for start in range(len(clock) - 1 - steps[job], -1, -1):
+            if math.isfinite(clock[start]):
+                end, ends_at = start + steps[job], clock[start] + duration(jobs, job, work[start])
+                clock[end] = sign * max(sign * clock[end], sign * ends_at)
+                done = work[start] + jobs.load[job]
+                work[end] = work_sign * max(work_sign * work[end], work_sign * done)

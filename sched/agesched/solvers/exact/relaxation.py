@@ -25,7 +25,8 @@ from agesched.solvers.exact.network import Network, compact, network_of, no_visi
 from agesched.solvers.exact.paths import Marks, Paths, RatePaths, without_rates
 from agesched.solvers.jobs import Jobs
 
-FEW_JOBS = 40  # up to here, narrowing the clocks takes longer than it saves
+FEW_JOBS = 40  # up to here, narrowing by sets does not pay; up to half as many, nor narrowing again
+MANY_JOBS = 120  # beyond this, arcs are so dear that the cuts go first
 NARROW_AGAIN, NARROW_ON = 0.9, 0.98  # shares of the size that it had before
 RECENT, TRAIL = 4, 30  # for each job: paths to remember, and nodes in one of them
 CUT_SCALE = 2  # of a multiplier, relative to a mean price
@@ -74,6 +75,11 @@ class Relaxation:
         return self.paths.ladder is not None
 
     @property
+    def cuts_first(self) -> bool:
+        """Whether it gets cuts before it has arcs or rates."""
+        return bool(self.ending) or len(self.grid.steps) > MANY_JOBS
+
+    @property
     def size(self) -> int:
         """The nodes and arcs that one evaluation visits."""
         return len(self.network.job) + len(self.network.arcs)
@@ -96,7 +102,7 @@ class Relaxation:
     def evaluate(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
         """The bound at `prices`, and a subgradient: what the path lacks of each job and cut."""
         net, visits, cuts = self.priced(prices), no_visits(self.network), self.cuts
-        if remembers := self._recent.maxlen:
+        if remembers := self._recent.maxlen and (self.has_rates or self.cuts_first or cuts):
             net = net._replace(trail=self._trail)
         bound = self.paths.shortest(net, prices, visits) + cuts.owed(prices) - self.rounding(prices)
         self.visits += visits
@@ -141,7 +147,7 @@ class Relaxation:
     def shrink(self, prices: np.ndarray, cutoff: float) -> None:
         """Remove what lies on no path below `cutoff`, and what that rules out in turn."""
         self._keep(*self._marks(prices, cutoff))
-        if self.size < NARROW_AGAIN * self._narrowed_at:
+        if self.size < NARROW_AGAIN * self._narrowed_at and 2 * len(self.grid.steps) > FEW_JOBS:
             self._narrow()
             self.shrink(prices, cutoff)
 
