@@ -14,6 +14,8 @@ from agesched.solvers.backward.core import Core
 from agesched.solvers.backward.heads import no_bounds
 from agesched.solvers.bnb.search import branch_and_bound
 from agesched.solvers.exact.method import exact, touch_kernels
+from agesched.solvers.feasibility import offer_feasible
+from agesched.solvers.fluid import unit_values
 from agesched.solvers.ga.search import genetic_algorithm
 from agesched.solvers.ils.search import iterated_local_search
 from agesched.solvers.mip import search as mip
@@ -78,6 +80,8 @@ def _touch_others() -> None:
     simulated_annealing(_sample(), Annealing(evaluations=1))
     iterated_local_search(_sample(), iterations=20)
     run = _sample()
+    offer_feasible(run)
+    unit_values(run)
     core = Core(run, run.jobs)
     core.search(no_bounds(core.n), math.inf, 1)
 

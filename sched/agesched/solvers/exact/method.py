@@ -12,7 +12,6 @@ from agesched.solvers.exact import forward, guides, separation
 from agesched.solvers.exact.network import Flow
 from agesched.solvers.exact.proof import Proof
 from agesched.solvers.feasibility import early_jobs, offer_feasible
-from agesched.solvers.fluid import unit_values
 from agesched.solvers.ils.search import LocalSearch
 from agesched.solvers.jobs import cutoff_for
 from agesched.solvers.pareto.search import best_below
@@ -111,7 +110,6 @@ def touch_kernels(run: Run) -> None:
     relaxation, prices = case.relaxation, case.prices
     relaxation.narrows = True
     case.passes.settle_front(math.inf)
-    unit_values(run)
     guides.for_backward(relaxation, prices, None)
     relaxation.add_arcs(prices, math.inf, 1000)
     case.add_rates()
