@@ -77,7 +77,7 @@ class Relaxation:
     @property
     def cuts_first(self) -> bool:
         """Whether it gets cuts before it has arcs or rates."""
-        return bool(self.ending) or len(self.grid.steps) > MANY_JOBS
+        return bool(self.ending or (self.is_vague and len(self.grid.steps) > MANY_JOBS))
 
     @property
     def size(self) -> int:
