@@ -24,7 +24,7 @@ from agesched.solvers.run import Run
 
 CHILDREN_PER_STATE = 4  # room for children before the worst must go
 JOBS_PER_CALL = 3_000_000
-WAIST = 4  # states
+WAIST, NEAR_TIES = 4, 0.2  # states, and a share of the gap
 FEW_STATES, MANY_STATES, NARROWING = 50, 1000, 3
 
 
@@ -62,7 +62,9 @@ def search(
 ) -> Outcome:
     """One pass over renumbered jobs, for schedules that cost less than `cutoff`.
 
-    `waists` gets the layers that have lost no state, and yet have very few.
+    `waists` gets the layers that have lost no state, and yet have very few. If most of the gap is
+    gone at such a layer, near ties are left, which an ending settles sooner. A pass that has nearly
+    used its width then goes on narrowly.
     """
     n = len(jobs.weight)
     scratch = Scratch(hash_keys(n), np.empty(n, np.int64), np.zeros(n, bool), np.empty((2, n, 2)))
@@ -73,7 +75,7 @@ def search(
     children = np.empty(CHILDREN_PER_STATE * width + n, STATE)
     batch = JOBS_PER_CALL // n + 1
 
-    dropped, has_been_wide = math.inf, False
+    dropped, wide_gap = math.inf, 0.0
     while layer.depth < n and len(layer.states):
         parent = count = 0
         limit = cutoff
@@ -96,14 +98,20 @@ def search(
             run.check()
             _write_tails(layer, following, first, min(count, first + batch))
         layer = following
-        has_been_wide |= NARROWING * count > width
         if waists is not None and 0 < count <= WAIST:
-            waists += [layer] * (dropped == math.inf)
-            if has_been_wide and width > MANY_STATES:
-                width, has_been_wide = MANY_STATES, False
+            if dropped == math.inf:
+                waists.append(layer)
+            if _gap(layer, cutoff) < NEAR_TIES * wide_gap:
+                width = min(width, MANY_STATES)
+        elif NARROWING * count > width > MANY_STATES:
+            wide_gap = _gap(layer, cutoff)
     if len(layer.states) == 0:
         return Outcome(None, dropped)
     return Outcome(layer.tails[layer.states["cost"].argmin(), ::-1], dropped)
+
+
+def _gap(layer: Layer, cutoff: float) -> float:
+    return cutoff - layer.states["bound"].min()
 
 
 def keep_best(
