@@ -11,7 +11,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partialmethod
+from functools import partial
 from itertools import islice
 from typing import Any
 from unittest.mock import patch
@@ -24,7 +24,7 @@ from agesched.experiment.families import CELLS, FAMILIES
 from agesched.experiment.progress import track
 from agesched.solvers.backward import search as backward
 from agesched.solvers.backward.heads import no_bounds
-from agesched.solvers.exact import branching, case, ending, passes, proof, relaxation, splits
+from agesched.solvers.exact import branching, case, ending, passes, proof, relaxation, splits, tools
 from agesched.solvers.ils.search import LocalSearch
 from benchmarks.subsets import optimum
 
@@ -50,7 +50,7 @@ def _forward_if_possible(self: Any, memory: float, usual: Any = passes.Passes.ne
     return forward if can else usual(self, memory)
 
 
-def _end_at_once(self: Any, usual: Any = case.Case.prepare) -> None:
+def _end_at_once(self: Any, usual: Any = tools.prepare) -> None:
     """A pass through a small instance drops nothing, so forget its result and take its tails."""
     core = self.task.core
     waists: list[backward.Layer] = []
@@ -65,13 +65,15 @@ def _end_at_once(self: Any, usual: Any = case.Case.prepare) -> None:
 
 def _cut_at_once(self: Any, rng: np.random.Generator) -> None:
     """Full tuning would close most small gaps, and leave nothing to the cuts and the searches."""
-    self.add_rates()
+    self.tools = self.tools or [tools.add_the_rest, tools.add_cuts]
+    if rng.random() < (0.2 if self.relaxation.ending else 0.7):
+        tools.add_rates(self)
     with (
         patch.object(case.Ascent, "rounds", _two_rounds),
-        patch.object(case, "CUT_PATIENCE", math.inf),
+        patch.object(tools, "AFTER_CUTS", (*tools.AFTER_CUTS[:2], math.inf)),
     ):
         self.retune(math.inf)
-        self._renew_cuts()
+        tools.renew_cuts(self)
     if rng.random() < 0.3:
         self.relaxation.add_arcs(self.prices, self.task.cutoff, 10**6)
     if rng.random() < 0.7:
@@ -84,24 +86,25 @@ def _two_rounds(self: Any, check: Any, least: int, usual: Any = case.Ascent.roun
 
 FORCES = {
     "coarse grid": lambda rng, n: patch.object(proof, "MAX_NODES", n * n * rng.integers(1, 8)),
-    "no arcs": lambda rng, n: patch.object(case, "MAX_ARCS", 0),
-    "rates first": lambda rng, n: patch.multiple(case, PROMISE=-math.inf, FEW_ARCS=0),
-    "no rates": lambda rng, n: patch.object(case.Case, "add_rates", _nothing),
-    "search last": lambda rng, n: patch.multiple(
-        case, PATIENCE=math.inf, ARCS_AFTER=0, RATES_AFTER=0
-    ),
+    "no arcs": lambda rng, n: patch.object(tools, "MAX_ARCS", 0),
+    "rates first": lambda rng, n: patch.multiple(tools, PROMISE=-math.inf, FEW_ARCS=0),
+    "no rates": lambda rng, n: patch.object(tools, "add_rates", _nothing),
+    "search last": lambda rng, n: patch.multiple(tools, ARCS_AFTER=0, RATES_AFTER=0, CUTS_AFTER=0),
+    "tuning first": lambda rng, n: patch.object(case.Case.tune, "__defaults__", (math.inf,)),
     "forward": lambda rng, n: patch.object(passes.Passes, "next_of", _forward_if_possible),
     "narrow passes": lambda rng, n: patch.object(passes, "FIRST_WIDTHS", (1, 1)),
     "short front": lambda rng, n: patch.multiple(passes, FRONT_WIDTH=rng.integers(1, 30), DEEPER=1),
     "tuning on a part": lambda rng, n: patch.object(case, "LARGE", 0),
     "splitting": lambda rng, n: patch.multiple(branching, SPLIT_AFTER=1e-5, TORN_AFTER=1e-5),
     "long jobs": lambda rng, n: patch.object(splits, "LONG", 1),
-    "endings": lambda rng, n: patch.object(case.Case, "prepare", _end_at_once),
-    "cuts": lambda rng, n: patch.object(case.Case, "prepare", partialmethod(_cut_at_once, rng)),
+    "cuts": lambda rng, n: patch.multiple(
+        tools, prepare=partial(_cut_at_once, rng=rng), begin_ended=partial(_cut_at_once, rng=rng)
+    ),
+    "endings": lambda rng, n: patch.object(tools, "prepare", _end_at_once),
     "longer endings": lambda rng, n: patch.multiple(
         case, END_AFTER=1e-9, MOST_WEIGHT=0, LONGER_ENDING=1
     ),
-    "few states": lambda rng, n: patch.object(backward, "FEW_STATES", 1),
+    "few states": lambda rng, n: patch.multiple(backward, FEW_STATES=1, MANY_STATES=2, NEAR_TIES=1),
 }
 CHANCES = {
     "search last": 0.8,
@@ -154,7 +157,7 @@ def just_above(instance: sched.Instance, best: sched.Result, rng: np.random.Gene
 def forced(names: list[str], rng: np.random.Generator, n: int) -> Iterator[None]:
     with ExitStack() as stack:
         stack.enter_context(patch.multiple(LocalSearch, polish=_nothing, iterate=_nothing))
-        stack.enter_context(patch.object(relaxation, "FEW_JOBS", 0))
+        stack.enter_context(patch.multiple(relaxation, FEW_JOBS=0, MANY_JOBS=0))
         for name in filter(FORCES.__contains__, names):
             stack.enter_context(FORCES[name](rng, n))
         yield
@@ -177,8 +180,6 @@ def check(seed: int) -> tuple[list[str], list[str]]:
     usual = sched.solve(instance, "exact", PATIENCE)
     least = optimum(instance, usual.objective * (1 + 1e-6) + 1e-3)
     names = [name for name in [*FORCES, "memory limit"] if rng.random() < CHANCES.get(name, 0.25)]
-    if {"cuts", "endings"} <= set(names):  # both replace `Case.prepare`, so only one can run
-        names.remove("endings")
     memory = 10 ** rng.uniform(-4.2, -2.5) if "memory limit" in names else 2.0
     initial = just_above(instance, usual, rng)
     with forced(names, rng, instance.n):

@@ -6,12 +6,14 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from agesched import Instance
 from agesched.solvers.backward import rules
-from agesched.solvers.exact import guides
+from agesched.solvers.exact import guides, rounding
 from agesched.solvers.exact.cuts import Cut, Cuts
+from agesched.solvers.exact.ending import ending_of
 from agesched.solvers.exact.grid import grid_of, steps_of
 from agesched.solvers.exact.network import Flow
 from agesched.solvers.exact.relaxation import Relaxation
@@ -84,14 +86,53 @@ def test_a_cut_is_found_for_a_mix_of_paths_that_is_no_mix_of_schedules():
     steps = np.array([2, 3, 2])
     jobs, ends = np.array([0, 0, 1, 1, 2, 2]), np.array([2, 4, 7, 3, 5, 7])
     flow = Flow(jobs, ends, np.full(6, 0.5), ends * 1.0)
-    cuts = Cuts(
-        steps,
-        sorted(
-            violated(flow, steps, np.ones(steps.sum()), lambda: None), key=lambda cut: cut.point
-        ),
-    )
+    found = violated(flow, steps, np.zeros(steps.sum()), lambda: None)
+    cuts = Cuts(steps, sorted(found, key=lambda cut: cut.point))
     assert len(cuts) > 0
     assert (cuts.shortfalls(flow) > 0.01).all()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_search_for_a_cut_knows_its_violation(seed):
+    rng = np.random.default_rng(seed)
+    steps, divisors = rng.integers(1, 12, 7), np.array([3, 7, 20])
+    jobs, point = np.arange(7).repeat(4), steps.sum() // 2
+    ends = np.sort(rng.integers(steps[:, np.newaxis], steps.sum() + 1, (7, 4))).ravel()
+    flow = Flow(jobs, ends, np.full(28, 0.25), np.zeros(28))
+    room, sets = rounding.room_for(flow, 7, divisors), np.empty((3, 7), bool)
+    room = room._replace(torn=room.torn[: rounding.cross(flow, steps, point, room)[0]])
+    violation, best = rounding.best_cut(room, steps, point, divisors, sets)
+    cuts, divisor = Cuts(steps, [Cut(point, sets[best], divisors[best])]), divisors[best]
+    share = (steps @ sets[best] - point) % divisor / divisor
+    assert violation == pytest.approx(cuts.shortfalls(flow)[0] * math.sqrt(share * (1 - share)))
+
+
+def tolled(relaxation, tail, clock):
+    """For each schedule that ends with `tail`: the length of its path, and its cost."""
+    ended = relaxation.ended_by(ending_of(relaxation.jobs, np.array(tail), clock))
+    net = ended.priced(np.zeros_like(ended.scale))
+    length_at = dict(zip(zip(net.ends(), net.job, strict=True), net.cost - net.bonus, strict=True))
+    for order, ends, _, costs in feasible(relaxation):
+        if order[-len(tail) :] == tail:
+            yield sum(length_at[node] for node in zip(ends[1:], order, strict=True)), costs[-1]
+
+
+@given(instances((3, 5)), POINTS, st.integers(1, 2), st.integers(0, 99))
+def test_tolls_charge_a_schedule_no_more_than_it_costs(instance, points, length, seed):
+    relaxation = relaxed(instance, points)
+    schedules = list(feasible(relaxation))
+    assume(schedules)
+    chosen, _, clocks, _ = schedules[seed % len(schedules)]
+    for path, cost in tolled(relaxation, chosen[-length:], clocks[-length - 1]):
+        assert path <= cost + relaxation.facts.noise
+
+
+def test_tolls_tell_apart_heads_that_differ_only_in_time():
+    instance = Instance([5, 3, 2, 4], due=[99, 99, 99, 0], weight=[1, 1, 1, 7], alpha=0.3)
+    relaxation = relaxed(instance, 2000)
+    paths, costs = zip(*tolled(relaxation, [relaxation.jobs.weight.argmax()], 20.0), strict=True)
+    assert len(set(costs)) == 6
+    assert paths == pytest.approx(costs)
 
 
 @given(instances((2, 5)), POINTS, st.floats(0.1, 50), st.integers(0, 99))

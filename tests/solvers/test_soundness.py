@@ -46,6 +46,7 @@ def test_splits_by_place_that_gain_nothing_come_to_an_end():
                 lambda jobs, tail, clock: real(jobs._replace(due=jobs.due - 1), tail, clock)
             ),
         ),
+        (ending.Ending, "tolls", lambda real: lambda *given: real(*given) + 0.01),
         (Cuts, "owed", lambda real: lambda it, prices: real(it, prices) + len(it)),
         (Cuts, "stages", lambda real: lambda it, prices: _shifted(real(it, prices))),
         (guides, "_pace", lambda real: lambda it: real(it)._replace(start=real(it).start - 1)),

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agesched.solvers.exact import splits
+from agesched.solvers.exact import splits, tools
 from agesched.solvers.exact.case import Case
 from agesched.solvers.exact.splits import Split
 
@@ -13,7 +13,7 @@ WORTH_SPLITTING = 1.6  # a split must leave less than this many gaps in its two 
 ALIKE = 0.9  # a case that keeps this share of the gap has gained nothing by the split
 MOST_IN_VAIN = 30  # splits by place that gain too little, in the whole proof
 WIDE, WIDER = 0.01, 0.03  # gaps, as shares of the cost
-SLIGHT = 0.1  # of the gap, for the spread of a job's cost
+SLIGHT, NOTHING = 0.1, 1e-3  # of the gap, for the spread of a job's cost
 
 
 def is_torn(case: Case) -> bool:
@@ -54,7 +54,7 @@ def in_two(case: Case) -> list[Case]:
     if spread < math.inf:
         case.tried.append(job)
     case.passes.forget()
-    for side in (nodes, ~nodes) if spread > 0 else ():
+    for side in (nodes, ~nodes) if spread > NOTHING * case.gap else ():
         halves.append(half := case.part(case.relaxation.restricted(job, side)))
         half.retune(patience=math.inf)
         is_alike = half.gap > ALIKE * case.gap
@@ -67,12 +67,12 @@ def in_two(case: Case) -> list[Case]:
 
 
 def by_endings(case: Case) -> list[Case]:
-    """A case for each tail that the backward search has left, with prices for its head."""
+    """A case for each tail that the backward search has left, from prices for its head."""
     parts, known = [], case.passes.timed
     case.passes.forget()
     for ending in case.passes.endings:
         parts.append(part := case.part(case.relaxation.ended_by(ending)))
-        part.tools = [Case.begin_ended, Case.add_plain_cuts, Case.add_the_rest]
+        part.tools = [tools.begin_ended, tools.add_plain_cuts, tools.add_the_rest]
         if not case.relaxation.ending:
             part.prices = known.prices * known.head if known else np.zeros(case.task.core.n)
             part.relaxation.drop_cuts()

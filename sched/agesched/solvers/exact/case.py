@@ -12,34 +12,25 @@ import numpy as np
 from agesched.solvers.ascent import Ascent
 from agesched.solvers.exact import splits, timed
 from agesched.solvers.exact.passes import FAR, Direction, Passes
-from agesched.solvers.exact.relaxation import BYTES_PER_ROW, Relaxation
+from agesched.solvers.exact.relaxation import Relaxation
 from agesched.solvers.exact.task import Task
 
-MAX_ARCS, BYTES_PER_ARC = 100_000_000, 5
-FEW_ARCS, VERY_FEW_ARCS = 10, 6  # for each node: so few are added before the rates, and the cuts
-PROMISE = 0.04  # of the gap: rates that close this much at once are tuned before the arcs
-
 # Rounds of the ascent, and the reach of its first step: from rough prices, and from tuned ones.
-FRESH, WARM, AFTER_CUTS = (9, 2.0), (4, 0.5), (5, 0.5)
+FRESH, WARM = (9, 2.0), (4, 0.5)
 
 STEP_EFFORT = 20_000  # what Python adds to a step of the ascent
 MOST_TRIALS = 6  # of tuning on a part of the network
 LARGE = 1e6  # an evaluation of this effort is worth saving
 NEAR = 0.35  # of the gap: paths within this of the shortest count as nearly shortest
 PATIENCE = 1.5  # while tuning, a pass waits until the tuning has taken this many times as long
-CUT_PATIENCE = 6  # the same, with new cuts
-CUTS_PAY = 0.9  # a renewal pays if it leaves less than this share of the gap
-PLAIN_TRIES, ENDED_TRIES = 2, 8  # renewals that may fail to, on the plain network
 
-LOOSE, VERY_LOOSE = 0.01, 0.03  # gaps, as shares of the cost
+LOOSE = 0.01  # a gap, as a share of the cost
 BRISK = 0.04  # of a loose gap: while a round closes this much, no pass is made
 IDLE = 0.05  # of a loose gap: a backward pass that closes less loses the lead
 
-# Each of these waits until a pass would take so many rounds of the ascent.
-ARCS_AFTER, RATES_AFTER, CUTS_AFTER, END_AFTER = 12, 20, 12, 30
-LOOSE_AFTER = 3  # for the cuts, and for tuning with arcs, if the gap is loose
-CLOSE, CLOSE_WAIT = 0.2, 10  # with less than this share of the gap left, so many times longer
+CLOSE, CLOSE_WAIT = 0.2, 10  # with less of the gap left, all waits are so much longer
 
+END_AFTER = 30  # rounds of tuning without arcs that an ending is likely to take
 MOST_WEIGHT = 0.8  # of the tardy weight: an ending needs this much
 LONGER_ENDING = 20  # jobs more, to replace an ending
 
@@ -53,14 +44,7 @@ class Case:
         self.task, self.relaxation, self.prices = task, relaxation, prices
         self.bound, self.relaxed = bound, -math.inf  # the second is by the network alone
         self.passes = Passes(task.run, task.core, relaxation)
-        # Those that it has yet to take up:
-        self.tools: list[Callable[[Case], None]] = [
-            Case.add_plain_cuts,
-            Case.add_the_rest,
-            Case.add_cuts,
-        ]
-        if relaxation.is_vague and splits.long_jobs(relaxation.grid.steps).any():
-            self.tools.insert(0, Case.add_rates_first)  # where a long job runs moves the clock most
+        self.tools: list[Callable[[Case], None]] = []  # those that it has yet to take up
         self.tried: list[int] = []  # jobs to split on
         self.has_ended = False  # it waits to be replaced by the endings of its passes
         self._tuning = 0.0  # effort since the last pass
@@ -76,7 +60,7 @@ class Case:
         return self.bound < self.task.cutoff and not self.task.run.settled
 
     @property
-    def _goes_on(self) -> bool:
+    def goes_on(self) -> bool:
         return self.is_open and not self.has_ended
 
     @property
@@ -92,7 +76,7 @@ class Case:
         """Whether the passes have left so little of the gap that other tools seldom help."""
         return self.task.cutoff - self.bound < CLOSE * self.gap
 
-    def _is_loose(self, share: float = LOOSE) -> bool:
+    def is_loose(self, share: float = LOOSE) -> bool:
         """Whether even the rates leave that share of the cost open."""
         return self.relaxation.has_rates and self.gap > share * self.task.cutoff
 
@@ -100,69 +84,14 @@ class Case:
         """The effort of so many rounds of tuning, or more if the passes are close."""
         return rounds * self._round_effort() * (CLOSE_WAIT if self.is_close() else 1)
 
-    def prepare(self) -> None:
-        """Take up the first tools. Under learning the rates nearly always pay."""
-        is_vague, learns = self.relaxation.is_vague, not self.task.core.jobs.curve.never_falls
-        if self.relaxation.narrows:
-            self.passes.settle_front(self.task.cutoff)
-        self._tune(*FRESH)
-        self.tune_timed()
-        self._search_until(ARCS_AFTER / (4 if learns else 1))
-        if self._goes_on and is_vague and not self.is_close() and (learns or self._rates_promise()):
-            self.add_rates_first()
-
-    def begin_ended(self) -> None:
-        """The first tool of a case with an ending."""
-        self._tune(*FRESH)
-
-    def add_rates_first(self) -> None:
-        if not self.relaxation.has_rates:
-            self._connect(FEW_ARCS * self.relaxation.size)
-            self._tune_rates()
-
-    def add_plain_cuts(self) -> None:
-        """Without arcs and rates they are cheap to tune, and may fail a few times."""
-        relaxation = self.relaxation
-        if relaxation.cuts_first and not (relaxation.has_rates or relaxation.network.has_arcs):
-            self._search_until(CUTS_AFTER)
-            self._renew_cuts(ENDED_TRIES if relaxation.ending else PLAIN_TRIES)
-
-    def add_the_rest(self) -> None:
-        """Many arcs make the tuning of cuts dear, so a very loose gap gets its cuts first."""
-        if self._is_loose(VERY_LOOSE):
-            self._connect(VERY_FEW_ARCS * self.relaxation.size)
-            if not self.relaxation.network.has_arcs:
-                self._renew_cuts()
-        self._connect(math.inf)
-        self.tune_timed()
-        if self.relaxation.is_vague and not self.relaxation.has_rates:
-            self._search_until(RATES_AFTER)
-            self._tune_rates()
-
-    def add_cuts(self) -> None:
-        if self.relaxation.has_rates:
-            self._search_until(LOOSE_AFTER if self._is_loose() else CUTS_AFTER)
-            self._renew_cuts()
-
-    def _renew_cuts(self, tries: int = 1) -> None:
-        """Tune on with new cuts, until so many `tries` have not paid."""
-        while tries and self._goes_on and not self.is_close():
-            gap = self.gap
-            if (prices := self.relaxation.renew_cuts(self.prices, gap)) is None:
-                return
-            self.prices = prices
-            self.passes.forget()
-            self._tune(*AFTER_CUTS, CUT_PATIENCE)
-            tries -= self.gap >= CUTS_PAY * gap
-
-    def _search_until(self, rounds: float) -> None:
+    def search_until(self, rounds: float) -> None:
         while self.search(self.wait(rounds)):
             pass
 
     def search(self, most_effort: float) -> bool:
         """Make a wider pass, unless it would take `most_effort` or not fit. Returns whether."""
         direction = self.passes.next_of(self.task.spare())
-        if not (self._goes_on and direction and self.passes.effort_of(direction) < most_effort):
+        if not (self.goes_on and direction and self.passes.effort_of(direction) < most_effort):
             return False
         cost = self.task.run.cost
         self._widen(direction)
@@ -176,64 +105,28 @@ class Case:
         endings, own = self.passes.endings, self.relaxation.ending
         plain = self.task.core.n / 2 * (len(self.relaxation.network.job) + STEP_EFFORT)
         return (
-            0 < len(endings) * END_AFTER * plain < effort + 3 * self._round_effort()
+            0 < len(endings) * END_AFTER * plain < effort + WARM[0] * self._round_effort()
             and (own is None or len(endings[0].order) >= len(own.order) + LONGER_ENDING)
             and min(ending.rate for ending in endings) > MOST_WEIGHT * self.task.tardy()[1].sum()
             and self.has_room()
         )
-
-    def add_rates(self) -> None:
-        """Centre the ladder on what time is worth in the best schedule: its tardy weight.
-
-        A machine that learns catches up, so fewer jobs wait for any one delay.
-        """
-        jobs = self.task.core.jobs
-        typical = max(self.task.tardy()[1].sum(), jobs.weight.mean())
-        self.relaxation.add_rates(typical / (1 if jobs.curve.never_falls else 2))
-
-    def _rates_promise(self) -> bool:
-        plain = self.relaxation.evaluate(self.prices)[0]
-        self.add_rates()
-        with_rates = self.relaxation.evaluate(self.prices)[0]
-        self.relaxation.drop_rates()
-        return with_rates > plain + PROMISE * (self.task.run.cost - plain)
-
-    def _tune_rates(self) -> None:
-        if self._goes_on and self._rates_fit(self.relaxation.network.has_arcs):
-            self.add_rates()
-            self.retune()
-
-    def _rates_fit(self, with_arcs: bool) -> bool:
-        net = self.relaxation.network
-        return 3 * BYTES_PER_ROW * (len(net.job) if with_arcs else net.points) < self.task.spare()
-
-    def _connect(self, most: float) -> None:
-        """Add the arcs, if there are at most `most`, and tune on."""
-        if self._goes_on and not self.relaxation.network.has_arcs:
-            self.passes.forget()
-            if not self._rates_fit(with_arcs=True):
-                self.relaxation.drop_rates()
-            most = min(most, MAX_ARCS, self.task.spare() / 2 / BYTES_PER_ARC)
-            if self.relaxation.add_arcs(self.prices, self.task.cutoff, int(most)):
-                self._search_until(LOOSE_AFTER * self._is_loose())
-                self.retune()
 
     def tune_timed(self) -> None:
         """Tune prices for the jobs before the first tardy one, if they are many."""
         (order, tardy), relaxation = self.task.tardy(), self.relaxation
         free = order[: (tardy > 0).argmax()]
         if (
-            self._goes_on
+            self.goes_on
             and relaxation.is_vague
             and len(free) >= len(order) / 4
             and not relaxation.ending
         ):
-            prices = np.full(len(order), -self.task.run.cost)
-            prices[free] = 0.0
-            self.passes.timed = timed.tuned(relaxation, free, float(tardy.sum()), prices)
+            self.passes.timed = timed.tuned(
+                relaxation, free, float(tardy.sum()), self.task.run.cost
+            )
             self.passes.forget()
 
-    def _tune(self, least_rounds: int, reach: float, patience: float = PATIENCE) -> None:
+    def tune(self, least_rounds: int, reach: float, patience: float = PATIENCE) -> None:
         """Raise the bound until it stalls, with passes in between."""
         run, relaxation = self.task.run, self.relaxation
         space = relaxation.space(self.prices)
@@ -242,13 +135,13 @@ class Case:
             is_brisk = ascent.bound - self.relaxed > BRISK * self.gap
             self.prices, self.relaxed = ascent.prices, ascent.bound
             self._record(ascent.bound)
-            if self._goes_on:
+            if self.goes_on:
                 self._tuning += self._round_effort()
                 self._restart(self._round_effort())
                 self._shrink()
-                if not (is_brisk and self._is_loose()):
+                if not (is_brisk and self.is_loose()):
                     self.search(self._tuning / patience * (CLOSE_WAIT if self.is_close() else 1))
-            if not self._goes_on:
+            if not self.goes_on:
                 return
             ascent.target = run.cost
             relaxation.visits *= 0.3  # the latest rounds count most
@@ -260,7 +153,7 @@ class Case:
         """
         run, relaxation = self.task.run, self.relaxation
         for _ in range(MOST_TRIALS):
-            if not self._goes_on or relaxation.size * relaxation.paths.effort <= LARGE:
+            if not self.goes_on or relaxation.size * relaxation.paths.effort <= LARGE:
                 break
             bound = min(relaxation.evaluate(self.prices)[0], self.task.cutoff)
             trial = bound + NEAR * (self.task.cutoff - bound)
@@ -281,8 +174,8 @@ class Case:
             self.search(self._tuning / patience)
             if ascent.bound < trial and ascent.bound - self.relaxed < 0.05 * self.gap:
                 return
-        if self._goes_on:
-            self._tune(*WARM, patience)
+        if self.goes_on:
+            self.tune(*WARM, patience)
 
     def _round_effort(self) -> float:
         relaxation = self.relaxation
@@ -300,7 +193,7 @@ class Case:
                 other.passes.forget()
         self._record(self.passes.make(direction, self.prices, task.cutoff, task.spare()))
         is_idle = direction.dropped < self.relaxed + IDLE * self.gap
-        if is_idle and self._is_loose() and not direction.is_forward:
+        if is_idle and self.is_loose() and not direction.is_forward:
             direction.passes_left = 2 * FAR  # what it seems to gain is the tuning's
         self._restart(direction.effort)
         task.kick(self._tuning + direction.effort)
@@ -308,7 +201,7 @@ class Case:
 
     def _restart(self, effort: float) -> None:
         """A loose gap may well be the fault of the best schedule."""
-        if self._is_loose():
+        if self.is_loose():
             self.task.restart(*splits.places(self.relaxation), effort)
 
     def _record(self, bound: float) -> None:

@@ -1,8 +1,9 @@
 """A tail that every schedule of a case ends with, and what it charges for the head's time.
 
 The backward search often comes down to one state just as the tardy jobs are placed. What is left is
-the quickest order of the others, and its rivals are slower by millionths. The rates would blur that
-once for every tardy job, so here one job pays for the whole tail, at a rate that is a rung.
+the quickest order of the others, and its rivals are slower by millionths. Time then has one known
+price, which each node can pay as a *toll*, with no need for arcs or rates. If the rates do come,
+one job pays for the whole tail, at a rate that is a rung. They would blur it once for each job.
 """
 
 from typing import NamedTuple

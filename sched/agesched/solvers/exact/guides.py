@@ -24,8 +24,8 @@ def for_backward(relaxation: Relaxation, prices: np.ndarray, timed: Timed | None
     labels = _labels(relaxation, relaxation.paths, net, prices) - relaxation.rounding(prices)
     labels[:-1] += stages.head_owes[stages.of_point[starts], np.newaxis]
     ladder = relaxation.paths.rates
-    if ending := relaxation.ending:  # one job there pays for those that the search has paid for
-        if not relaxation.has_rates:
+    if ending := relaxation.ending:  # its nodes hold costs that the search has already paid
+        if not relaxation.has_rates:  # then the tolls make the labels those of its own rate
             ladder, labels = np.array([0, ending.rate]), np.insert(labels, 0, UNKNOWN, axis=1)
             labels[-1] = math.inf
         labels[:-1][starts >= net.points - net.steps[ending.order].sum()] = UNKNOWN

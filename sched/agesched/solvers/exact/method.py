@@ -8,7 +8,7 @@ import numpy as np
 from agesched.problem import Variant, checks
 from agesched.solvers.annealing import Annealing, simulated_annealing
 from agesched.solvers.backward.core import Core
-from agesched.solvers.exact import forward, guides, separation
+from agesched.solvers.exact import forward, guides, separation, tools
 from agesched.solvers.exact.network import Flow
 from agesched.solvers.exact.proof import Proof
 from agesched.solvers.feasibility import early_jobs, offer_feasible
@@ -112,7 +112,7 @@ def touch_kernels(run: Run) -> None:
     case.passes.settle_front(math.inf)
     guides.for_backward(relaxation, prices, None)
     relaxation.add_arcs(prices, math.inf, 1000)
-    case.add_rates()
+    tools.add_rates(case)
     guide = guides.for_forward(relaxation, prices, math.inf, 0)
     forward.search(run, core.jobs, core.facts, guide, math.inf, 1)
     steps = relaxation.grid.steps

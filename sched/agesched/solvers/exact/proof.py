@@ -3,7 +3,7 @@
 import math
 
 from agesched.solvers.backward.core import Core
-from agesched.solvers.exact import branching
+from agesched.solvers.exact import branching, tools
 from agesched.solvers.exact.case import Case
 from agesched.solvers.exact.grid import grid_of, steps_of
 from agesched.solvers.exact.relaxation import Relaxation, first_prices
@@ -38,7 +38,7 @@ class Proof:
 
     def complete(self) -> None:
         task, cases = self.task, self.task.cases
-        cases[0].prepare()
+        tools.prepare(cases[0])
         while not task.run.settled:
             cases[:] = [case for case in cases if case.is_open]
             task.report()

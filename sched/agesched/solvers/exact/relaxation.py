@@ -65,6 +65,7 @@ class Relaxation:
         self.narrows = self.is_vague and n > FEW_JOBS  # by sets, and by the front
         self.visits, self._head = no_visits(self.network), empty_head(n)
         self.ending: Ending | None = None
+        self._tolls: np.ndarray | None = None  # of the ending, until the nodes change
         self.cuts, self._trail = Cuts(grid.steps), np.zeros((TRAIL * n, 4))
         may_cut = RECENT * n * self._trail.nbytes < memory / 4
         self._recent = deque[separation.Path](maxlen=RECENT * n * may_cut)
@@ -122,7 +123,7 @@ class Relaxation:
         return space_across(np.array(gradients), self.scale)
 
     def priced(self, prices: np.ndarray) -> Network:
-        """The network with the bonus of its nodes."""
+        """The network with the bonus of its nodes. Rates charge for time in place of tolls."""
         net = self.network
         bonus = self.cuts.bonus(net, prices) if self.cuts else net.bonus
         if self.ending and not self.has_rates:
@@ -201,7 +202,7 @@ class Relaxation:
         return twin
 
     def ended_by(self, ending: Ending) -> "Relaxation":
-        """A copy with only the paths that end so."""
+        """A copy with only the paths that end so, and neither arcs nor rates."""
         net, order = self.network, ending.order
         place = np.zeros(len(net.steps), np.int64)
         first = net.points - 1 - net.steps[order].sum()
@@ -270,7 +271,7 @@ class Relaxation:
         useful = np.ones(len(net.arcs), bool) if useful is None else useful
         compact(net, kept, useful, np.empty(len(net.first_arc), np.uint32))
         self.network = net.cut()
-        self._tolls: np.ndarray | None = None
+        self._tolls = None
 
 
 __getattr__ = _moved.names("solvers.backward.heads", "HeadBound", "HeadBounds", "no_bounds")

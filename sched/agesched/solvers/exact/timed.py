@@ -32,9 +32,9 @@ def charged(relaxation: Relaxation, rate: float) -> Network:
     )
 
 
-def tuned(relaxation: Relaxation, order: np.ndarray, rate: float, prices: np.ndarray) -> Timed:
-    """Better `prices` for the jobs of a good `order`. The others keep theirs."""
-    head = np.bincount(order, minlength=len(prices))
+def tuned(relaxation: Relaxation, order: np.ndarray, rate: float, penalty: float) -> Timed:
+    """Prices for the jobs of a good `order`. Each of the others pays the `penalty`."""
+    head = np.bincount(order, minlength=len(relaxation.grid.steps))
     net, paths = charged(relaxation, rate), Paths()
     net = net._replace(first_node=net.first_node[: net.steps @ head + 2])
 
@@ -43,7 +43,7 @@ def tuned(relaxation: Relaxation, order: np.ndarray, rate: float, prices: np.nda
         return paths.shortest(net, prices, visits) + prices @ head, head - visits[0]
 
     target = rate * relaxation.jobs.completions(order).max(initial=0)
-    ascent = Ascent(evaluate, prices, relaxation.scale[: len(head)] * head, target)
+    ascent = Ascent(evaluate, (head - 1.0) * penalty, relaxation.scale[: len(head)] * head, target)
     for _ in ascent.rounds(relaxation.check, LEAST_ROUNDS):
         pass
     return Timed(head, rate, ascent.prices)

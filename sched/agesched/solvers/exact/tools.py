@@ -1,0 +1,126 @@
+"""The tools that strengthen the bound of a case, and when it takes up each."""
+
+import math
+
+from agesched.solvers.exact import splits
+from agesched.solvers.exact.case import FRESH, Case
+from agesched.solvers.exact.relaxation import BYTES_PER_ROW
+
+MAX_ARCS, BYTES_PER_ARC = 100_000_000, 5
+FEW_ARCS, VERY_FEW_ARCS = 10, 6  # for each node: so few are added before the rates, and the cuts
+PROMISE = 0.04  # of the gap: rates that close this much at once are tuned before the arcs
+
+AFTER_CUTS = 5, 0.5, 6  # to tune with new cuts: the least rounds, the reach and the patience
+CUTS_PAY = 0.9  # a renewal pays if it leaves less than this share of the gap
+PLAIN_TRIES, ENDED_TRIES = 2, 8  # renewals that need not pay, without arcs and rates
+VERY_LOOSE = 0.03  # a gap, as a share of the cost
+
+# Each of these waits until a pass would take so many rounds of the ascent.
+ARCS_AFTER, RATES_AFTER, CUTS_AFTER = 12, 20, 12
+LOOSE_AFTER = 3  # for the cuts, and for tuning with arcs, if the gap is loose
+
+
+def prepare(case: Case) -> None:
+    """Take up the first tools, and list the others. Under learning the rates nearly always pay."""
+    case.tools = [add_plain_cuts, add_the_rest, add_cuts]
+    is_vague, learns = case.relaxation.is_vague, not case.task.core.jobs.curve.never_falls
+    if is_vague and splits.long_jobs(case.relaxation.grid.steps).any():
+        case.tools.insert(0, add_rates_first)  # where a long job runs moves the clock most
+    if case.relaxation.narrows:
+        case.passes.settle_front(case.task.cutoff)
+    case.tune(*FRESH)
+    case.tune_timed()
+    case.search_until(ARCS_AFTER / (4 if learns else 1))
+    if case.goes_on and is_vague and not case.is_close() and (learns or _rates_promise(case)):
+        add_rates_first(case)
+
+
+def begin_ended(case: Case) -> None:
+    """The first tool of a case with an ending."""
+    case.tune(*FRESH)
+
+
+def add_rates_first(case: Case) -> None:
+    if not case.relaxation.has_rates:
+        _connect(case, FEW_ARCS * case.relaxation.size)
+        _tune_rates(case)
+
+
+def add_plain_cuts(case: Case) -> None:
+    """Without arcs and rates a renewal is cheap. After several in vain, one may halve the gap."""
+    relaxation = case.relaxation
+    if relaxation.cuts_first and not (relaxation.has_rates or relaxation.network.has_arcs):
+        case.search_until(CUTS_AFTER)
+        renew_cuts(case, ENDED_TRIES if relaxation.ending else PLAIN_TRIES)
+
+
+def add_the_rest(case: Case) -> None:
+    """Many arcs make the tuning of cuts dear, so a very loose gap gets its cuts first."""
+    if case.is_loose(VERY_LOOSE):
+        _connect(case, VERY_FEW_ARCS * case.relaxation.size)
+        if not case.relaxation.network.has_arcs:
+            renew_cuts(case)
+    _connect(case, math.inf)
+    case.tune_timed()
+    if case.relaxation.is_vague and not case.relaxation.has_rates:
+        case.search_until(RATES_AFTER)
+        _tune_rates(case)
+
+
+def add_cuts(case: Case) -> None:
+    if case.relaxation.has_rates:
+        case.search_until(LOOSE_AFTER if case.is_loose() else CUTS_AFTER)
+        renew_cuts(case)
+
+
+def renew_cuts(case: Case, tries: int = 1) -> None:
+    """Tune on with new cuts, until so many `tries` have not paid."""
+    while tries and case.goes_on and not case.is_close():
+        gap = case.gap
+        if (prices := case.relaxation.renew_cuts(case.prices, gap)) is None:
+            return
+        case.prices = prices
+        case.passes.forget()
+        case.tune(*AFTER_CUTS)
+        tries -= case.gap >= CUTS_PAY * gap
+
+
+def add_rates(case: Case) -> None:
+    """Centre the ladder on what time is worth in the best schedule: its tardy weight.
+
+    A machine that learns catches up, so fewer jobs wait for any one delay.
+    """
+    jobs = case.task.core.jobs
+    typical = max(case.task.tardy()[1].sum(), jobs.weight.mean())
+    case.relaxation.add_rates(typical / (1 if jobs.curve.never_falls else 2))
+
+
+def _rates_promise(case: Case) -> bool:
+    plain = case.relaxation.evaluate(case.prices)[0]
+    add_rates(case)
+    with_rates = case.relaxation.evaluate(case.prices)[0]
+    case.relaxation.drop_rates()
+    return with_rates > plain + PROMISE * (case.task.run.cost - plain)
+
+
+def _tune_rates(case: Case) -> None:
+    if case.goes_on and _rates_fit(case, case.relaxation.network.has_arcs):
+        add_rates(case)
+        case.retune()
+
+
+def _rates_fit(case: Case, with_arcs: bool) -> bool:
+    net = case.relaxation.network
+    return 3 * BYTES_PER_ROW * (len(net.job) if with_arcs else net.points) < case.task.spare()
+
+
+def _connect(case: Case, most: float) -> None:
+    """Add the arcs, if there are at most `most`, and tune on."""
+    if case.goes_on and not case.relaxation.network.has_arcs:
+        case.passes.forget()
+        if not _rates_fit(case, with_arcs=True):
+            case.relaxation.drop_rates()
+        most = min(most, MAX_ARCS, case.task.spare() / 2 / BYTES_PER_ARC)
+        if case.relaxation.add_arcs(case.prices, case.task.cutoff, int(most)):
+            case.search_until(LOOSE_AFTER * case.is_loose())
+            case.retune()
