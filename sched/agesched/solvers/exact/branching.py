@@ -48,7 +48,8 @@ def _choice(case: Case) -> Split:
 def in_two(case: Case) -> list[Case]:
     """Two tuned cases, or none if that gains too little.
 
-    A split by place stands: it may take several before a long job is pinned down.
+    A split by place stands: it may take several before a long job is pinned down. But the first
+    that gains little gives way to the cuts, which often close a wide gap that splits cannot.
     """
     (job, nodes, spread), halves = _choice(case), []
     if spread < math.inf:
@@ -62,8 +63,14 @@ def in_two(case: Case) -> list[Case]:
         half.passes.follow(case.passes, steps_back=1 if is_alike else 2)
         half.tune_timed()
     gains = sum(half.gap for half in halves) < WORTH_SPLITTING * case.gap
-    case.task.in_vain += spread == math.inf and not gains
-    return halves if gains or spread == math.inf else []
+    if gains or spread < math.inf:
+        return halves if gains else []
+    case.task.in_vain += 1
+    if case.was_cut or not case.tools or case.gap <= WIDE * case.task.cutoff:
+        return halves
+    tools.add_rates_first(case)
+    tools.renew_cuts(case)
+    return []
 
 
 def by_endings(case: Case) -> list[Case]:

@@ -46,13 +46,14 @@ class Case:
         self.passes = Passes(task.run, task.core, relaxation)
         self.tools: list[Callable[[Case], None]] = []  # those that it has yet to take up
         self.tried: list[int] = []  # jobs to split on
+        self.was_cut = False  # it has sought cuts
         self.has_ended = False  # it waits to be replaced by the endings of its passes
         self._tuning = 0.0  # effort since the last pass
 
     def part(self, relaxation: Relaxation) -> "Case":
         """A case for some of its schedules."""
         part = Case(self.task, relaxation, self.prices, self.bound)
-        part.tools = self.tools.copy()
+        part.tools, part.was_cut = self.tools.copy(), self.was_cut
         return part
 
     @property

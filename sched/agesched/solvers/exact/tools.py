@@ -75,6 +75,7 @@ def add_cuts(case: Case) -> None:
 
 def renew_cuts(case: Case, tries: int = 1) -> None:
     """Tune on with new cuts, until so many `tries` have not paid."""
+    case.was_cut = True
     while tries and case.goes_on and not case.is_close():
         gap = case.gap
         if (prices := case.relaxation.renew_cuts(case.prices, gap)) is None:
