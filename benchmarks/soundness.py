@@ -8,7 +8,7 @@ only large instances take. Any false status, cost or bound is printed, and the e
 import argparse
 import math
 import sys
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -53,11 +53,11 @@ def _forward_if_possible(self: Any, memory: float, usual: Any = passes.Passes.ne
 def _end_at_once(self: Any, usual: Any = tools.prepare) -> None:
     """A pass through a small instance drops nothing, so forget its result and take its tails."""
     core = self.task.core
-    waists: list[backward.Layer] = []
-    core.search(no_bounds(core.n), self.task.cutoff, 1000, waists)
-    for waist in waists[: core.n // 2]:
-        endings = ending.endings_of(core.jobs, [waist])
-        if all(each.rate > 0 for each in endings):
+    layers = deque[backward.Layer]()
+    core.search(no_bounds(core.n), self.task.cutoff, 1000, layers)
+    for layer in islice(layers, core.n // 2):
+        endings = ending.endings_of(core.jobs, layer)
+        if endings and all(each.rate > 0 for each in endings):
             self.passes.endings, self.has_ended = endings, True
     if not self.has_ended:
         usual(self)

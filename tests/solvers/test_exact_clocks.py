@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 
 from agesched import Instance
 from agesched.solvers.backward import rules
+from agesched.solvers.backward.search import Layer
+from agesched.solvers.backward.tails import STATE
 from agesched.solvers.exact import guides, rounding
 from agesched.solvers.exact.cuts import Cut, Cuts
-from agesched.solvers.exact.ending import ending_of
+from agesched.solvers.exact.ending import ending_of, endings_of
 from agesched.solvers.exact.grid import grid_of, steps_of
 from agesched.solvers.exact.network import Flow
 from agesched.solvers.exact.relaxation import Relaxation
@@ -133,6 +135,30 @@ def test_tolls_tell_apart_heads_that_differ_only_in_time():
     paths, costs = zip(*tolled(relaxation, [relaxation.jobs.weight.argmax()], 20.0), strict=True)
     assert len(set(costs)) == 6
     assert paths == pytest.approx(costs)
+
+
+def test_cuts_can_be_tuned_before_any_path_is_known():
+    """So it is when a case with cuts gets a longer ending."""
+    relaxation = relaxed(Instance([5, 3, 2, 4], due=[0, 0, 0, 0]), 2000)
+    relaxation.cuts = Cuts(relaxation.grid.steps, [Cut(6, np.ones(4, bool), 5)])
+    assert relaxation.space(np.zeros(5)) == pytest.approx(relaxation.scale)
+
+
+@pytest.mark.parametrize(
+    ("tails", "expected"),
+    [
+        ([[0, 1, 2], [0, 1, 3]], [[1, 0]]),
+        ([[0, 1, 2], [1, 0, 3]], []),
+        (
+            [list(range(12)), [1, 0, *range(2, 12)]],
+            [[*range(11, -1, -1)], [*range(11, 1, -1), 0, 1]],
+        ),
+    ],
+)
+def test_endings_are_what_the_tails_of_a_layer_share_unless_a_few_are_far_longer(tails, expected):
+    jobs = jobs_of(Instance(np.arange(1, 14), due=np.zeros(13)))
+    layer = Layer(np.zeros(len(tails), STATE), np.array(tails), len(tails[0]))
+    assert [list(ending.order) for ending in endings_of(jobs, layer)] == expected
 
 
 @given(instances((2, 5)), POINTS, st.floats(0.1, 50), st.integers(0, 99))

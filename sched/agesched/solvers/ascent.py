@@ -102,7 +102,7 @@ def _stretch(
 ) -> float:
     """Stretch the `space` across a `ridge`, and write the `direction` of the `gradient` in it.
 
-    Returns the gradient's length there. numpy would take four times as long, or several cores.
+    Returns the gradient's length there. numpy would take far longer, or several cores.
     """
     room[:] = 0.0
     across, seen = room[0], room[1]

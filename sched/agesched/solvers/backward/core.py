@@ -1,6 +1,7 @@
 """The part of an instance that needs a search, and the way back to a whole schedule."""
 
 import math
+from collections import deque
 
 import numpy as np
 
@@ -30,12 +31,14 @@ class Core:
         return int(memory // bytes_per_state(self.n))
 
     def search(
-        self, bounds: HeadBounds, cutoff: float, width: int, waists: list[Layer] | None = None
+        self, bounds: HeadBounds, cutoff: float, width: int, complete: deque[Layer] | None = None
     ) -> Outcome:
         """Make one pass. Its schedule, if it finds one, is of the whole instance."""
         if self.n == 0:
             return Outcome(self._ending, math.inf)
-        sequence, dropped = search(self._run, self.jobs, self.facts, bounds, cutoff, width, waists)
+        sequence, dropped = search(
+            self._run, self.jobs, self.facts, bounds, cutoff, width, complete
+        )
         return Outcome(None if sequence is None else self.completed(sequence), dropped)
 
     def completed(self, order: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ Between two states of a layer, the earlier one wins ties.
 """
 
 import math
+from collections import deque
 from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
@@ -58,13 +59,13 @@ def search(
     bounds: HeadBounds,
     cutoff: float,
     width: int,
-    waists: list[Layer] | None = None,
+    complete: deque[Layer] | None = None,
 ) -> Outcome:
     """One pass over renumbered jobs, for schedules that cost less than `cutoff`.
 
-    `waists` gets the layers that have lost no state, and yet have very few. If most of the gap is
-    gone at such a layer, near ties are left, which an ending settles sooner. A pass that has nearly
-    used its width then goes on narrowly.
+    `complete` gets the layers of modest size that have lost no state, to find endings in. If most
+    of the gap is gone at a layer of very few states, near ties are left, which an ending settles
+    sooner. A pass that has nearly used its width then goes on narrowly.
     """
     n = len(jobs.weight)
     scratch = Scratch(hash_keys(n), np.empty(n, np.int64), np.zeros(n, bool), np.empty((2, n, 2)))
@@ -98,9 +99,9 @@ def search(
             run.check()
             _write_tails(layer, following, first, min(count, first + batch))
         layer = following
-        if waists is not None and 0 < count <= WAIST:
-            if dropped == math.inf:
-                waists.append(layer)
+        if complete is not None and dropped == math.inf and 0 < count <= MANY_STATES:
+            complete.append(layer)
+        if complete is not None and 0 < count <= WAIST:
             if _gap(layer, cutoff) < NEAR_TIES * wide_gap:
                 width = min(width, MANY_STATES)
         elif NARROWING * count > width > MANY_STATES:

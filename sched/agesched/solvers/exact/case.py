@@ -11,6 +11,7 @@ import numpy as np
 
 from agesched.solvers.ascent import Ascent
 from agesched.solvers.exact import splits, timed
+from agesched.solvers.exact.ending import Ending
 from agesched.solvers.exact.passes import FAR, Direction, Passes
 from agesched.solvers.exact.relaxation import Relaxation
 from agesched.solvers.exact.task import Task
@@ -32,7 +33,11 @@ CLOSE, CLOSE_WAIT = 0.2, 10  # with less of the gap left, all waits are so much 
 
 END_AFTER = 30  # rounds of tuning without arcs that an ending is likely to take
 MOST_WEIGHT = 0.8  # of the tardy weight: an ending needs this much
-LONGER_ENDING = 20  # jobs more, to replace an ending
+LONGER_ENDING = 20  # jobs more, to replace an ending that has as much weight
+
+
+def _is_better(ending: Ending, old: Ending) -> bool:
+    return len(ending.order) >= len(old.order) + (1 if ending.rate > old.rate else LONGER_ENDING)
 
 
 class Case:
@@ -107,7 +112,7 @@ class Case:
         plain = self.task.core.n / 2 * (len(self.relaxation.network.job) + STEP_EFFORT)
         return (
             0 < len(endings) * END_AFTER * plain < effort + WARM[0] * self._round_effort()
-            and (own is None or len(endings[0].order) >= len(own.order) + LONGER_ENDING)
+            and (own is None or all(_is_better(ending, own) for ending in endings))
             and min(ending.rate for ending in endings) > MOST_WEIGHT * self.task.tardy()[1].sum()
             and self.has_room()
         )

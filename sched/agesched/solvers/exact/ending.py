@@ -1,6 +1,6 @@
 """A tail that every schedule of a case ends with, and what it charges for the head's time.
 
-The backward search often comes down to one state just as the tardy jobs are placed. What is left is
+The backward search often comes down to states that all place the tardy jobs alike. What is left is
 the quickest order of the others, and its rivals are slower by millionths. Time then has one known
 price, which each node can pay as a *toll*, with no need for arcs or rates. If the rates do come,
 one job pays for the whole tail, at a rate that is a rung. They would blur it once for each job.
@@ -15,7 +15,7 @@ from agesched.solvers.exact.grid import Grid
 from agesched.solvers.exact.network import Network, delays
 from agesched.solvers.jobs import Jobs
 
-JOBS_PER_TAIL = 8  # a further tail is worth it if all are so many jobs longer
+MOST_TAILS, JOBS_PER_TAIL = 4, 8  # a further tail is worth it if all are so many jobs longer
 
 
 class Ending(NamedTuple):
@@ -39,18 +39,32 @@ class Ending(NamedTuple):
         return self.rate * self.jobs.processing.mean() * rise
 
 
-def endings_of(jobs: Jobs, waists: list[Layer]) -> list[Ending]:
-    """The tails of a deep layer with few states, each priced at the latest start that is of use."""
-    waist = max(waists, key=lambda layer: layer.depth - JOBS_PER_TAIL * len(layer.states))
-    tails = waist.tails[:, : waist.depth][:, ::-1].astype(np.int64)
-    return [ending_of(jobs, *pair) for pair in zip(tails, waist.states["latest"], strict=True)]
+def endings_of(jobs: Jobs, layer: Layer) -> list[Ending]:
+    """A few long tails, one of which ends each state of a `layer` that has lost none.
+
+    States that end alike stand together. Each tail is priced at the latest start that is of use
+    to the first of them.
+    """
+    tails = layer.tails[:, : layer.depth].astype(np.int64)
+    shared = np.append(-1, (tails[1:] == tails[:-1]).cumprod(axis=1).sum(axis=1))
+    lengths = np.append(np.sort(shared[1:]), layer.depth)[:MOST_TAILS]
+    length = lengths[(lengths - JOBS_PER_TAIL * np.arange(len(lengths))).argmax()]
+    endings = []
+    for row in np.flatnonzero(shared < length) if length else ():
+        order = tails[row, ::-1]
+        clock = layer.states["latest"][row] + _durations(jobs, order)[:-length].sum()
+        endings.append(ending_of(jobs, order[-length:], clock))
+    return endings
+
+
+def _durations(jobs: Jobs, tail: np.ndarray) -> np.ndarray:
+    work = jobs.load.sum() - jobs.load[tail][::-1].cumsum()[::-1]
+    return jobs.processing[tail] * jobs.curve.factor(np.maximum(work, 0))
 
 
 def ending_of(jobs: Jobs, order: np.ndarray, clock: float) -> Ending:
     """The tail's cost is convex in the clock at which it starts, so a tangent lies below it."""
-    load = jobs.load[order]
-    work = jobs.load.sum() - load[::-1].cumsum()[::-1]
-    ends = clock + np.cumsum(jobs.processing[order] * jobs.curve.factor(np.maximum(work, 0)))
+    ends = clock + _durations(jobs, order).cumsum()
     lateness = ends - jobs.due[order]
     rates = jobs.weight[order] * (lateness > 0)
     weight, due, rate = jobs.weight.copy(), jobs.due.copy(), float(rates.sum())

@@ -1,6 +1,7 @@
 """Ever wider passes of the two searches, mostly of the one that is gaining faster."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
@@ -99,10 +100,10 @@ class Passes:
             known[False] = known.get(False) or guides.for_backward(
                 self._relaxation, prices, self.timed
             )
-            waists: list[backward.Layer] = []
-            sequence, dropped = core.search(known[False], cutoff, direction.width, waists)
-            if waists and dropped < math.inf and self._relaxation.is_vague:
-                self.endings = endings_of(core.jobs, waists)
+            last = deque[backward.Layer](maxlen=1)
+            sequence, dropped = core.search(known[False], cutoff, direction.width, last)
+            if last and dropped < math.inf and self._relaxation.is_vague:
+                self.endings = endings_of(core.jobs, last[0])
         if sequence is not None:
             run.offer(sequence)
         gain = dropped - direction.dropped

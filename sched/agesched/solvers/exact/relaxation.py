@@ -117,7 +117,7 @@ class Relaxation:
 
     def space(self, prices: np.ndarray) -> np.ndarray:
         """For the ascent. From `scale` alone it is slow to learn how cuts and prices interact."""
-        if not self.cuts:
+        if not (self.cuts and self._recent):
             return self.scale
         gradients = [self.cuts.gradient(path.missing, path.flow, prices) for path in self._recent]
         return space_across(np.array(gradients), self.scale)
