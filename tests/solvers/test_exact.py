@@ -10,6 +10,7 @@ from agesched.solvers.backward.core import Core
 from agesched.solvers.backward.heads import no_bounds
 from agesched.solvers.exact import forward, guides
 from agesched.solvers.exact.proof import Proof
+from agesched.solvers.exact.tools import add_rates
 from agesched.solvers.feasibility import offer_feasible
 from agesched.solvers.ils.search import LocalSearch
 from agesched.solvers.run import Run
@@ -50,7 +51,7 @@ def test_a_shrunk_network_keeps_an_optimum_for_both_searches(has_arcs, no_local_
         relaxation, prices, cutoff = case.relaxation, case.prices, optimum * 1.001 + 1e-3
         if has_arcs:
             relaxation.add_arcs(prices, cutoff, 10**6)
-        case.add_rates()
+        add_rates(case)
         relaxation.shrink(prices, cutoff)
         assert relaxation.network.has_arcs == has_arcs
         assert relaxation.evaluate(prices)[0] <= optimum * (1 + 1e-9)
