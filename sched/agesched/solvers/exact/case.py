@@ -88,7 +88,10 @@ class Case:
 
     def wait(self, rounds: float) -> float:
         """The effort of so many rounds of tuning, or more if the passes are close."""
-        return rounds * self._round_effort() * (CLOSE_WAIT if self.is_close() else 1)
+        return self._allowed(rounds * self._round_effort())
+
+    def _allowed(self, effort: float) -> float:
+        return effort * (CLOSE_WAIT if self.is_close() else 1)
 
     def search_until(self, rounds: float) -> None:
         while self.search(self.wait(rounds)):
@@ -109,7 +112,7 @@ class Case:
     def _should_end(self, effort: float) -> bool:
         """Whether some endings hold most of the tardy weight, and cost less than going on."""
         endings, own = self.passes.endings, self.relaxation.ending
-        plain = self.task.core.n / 2 * (len(self.relaxation.network.job) + STEP_EFFORT)
+        plain = self._round_over(len(self.relaxation.network.job))
         return (
             0 < len(endings) * END_AFTER * plain < effort + WARM[0] * self._round_effort()
             and (own is None or all(_is_better(ending, own) for ending in endings))
@@ -146,7 +149,7 @@ class Case:
                 self._restart(self._round_effort())
                 self._shrink()
                 if not (is_brisk and self.is_loose()):
-                    self.search(self._tuning / patience * (CLOSE_WAIT if self.is_close() else 1))
+                    self.search(self._allowed(self._tuning / patience))
             if not self.goes_on:
                 return
             ascent.target = run.cost
@@ -184,8 +187,11 @@ class Case:
             self.tune(*WARM, patience)
 
     def _round_effort(self) -> float:
-        relaxation = self.relaxation
-        return self.task.core.n / 2 * (relaxation.size * relaxation.paths.effort + STEP_EFFORT)
+        return self._round_over(self.relaxation.size * self.relaxation.paths.effort)
+
+    def _round_over(self, evaluation: float) -> float:
+        """The effort of a round of tuning, if one `evaluation` takes so much."""
+        return self.task.core.n / 2 * (evaluation + STEP_EFFORT)
 
     def _shrink(self) -> None:
         self.passes.forget()

@@ -12,7 +12,7 @@ import numpy as np
 
 from agesched.solvers.backward.search import Layer
 from agesched.solvers.exact.grid import Grid
-from agesched.solvers.exact.network import Network, delays
+from agesched.solvers.exact.network import Network
 from agesched.solvers.jobs import Jobs
 
 MOST_TAILS, JOBS_PER_TAIL = 4, 8  # a further tail is worth it if all are so many jobs longer
@@ -24,9 +24,10 @@ class Ending(NamedTuple):
     base: float  # it costs at least base + rate·makespan
     jobs: Jobs  # with costs that are nowhere higher, for schedules that end so
 
-    def tolls(self, network: Network, grid: Grid) -> np.ndarray:
+    def tolls(self, network: Network, grid: Grid, durations: np.ndarray) -> np.ndarray:
         """What each node costs beyond its own tardiness. The delays add up to the makespan's."""
-        tolls = self.rate * delays(self.jobs, network, grid)
+        delays = durations - (grid.earliest[network.ends()] - grid.earliest[network.starts()])
+        tolls = self.rate * delays
         tolls -= network.cost * np.isin(np.arange(len(grid.steps)), self.order)[network.job]
         if len(tolls):
             tolls[network.first_node[-2] :] += self.base + self.rate * grid.earliest[-1]

@@ -7,7 +7,7 @@ import numpy as np
 from agesched.solvers.backward.heads import HeadBound, HeadBounds
 from agesched.solvers.exact import clocks, rates
 from agesched.solvers.exact.forward import Guide, Pace, as_bits
-from agesched.solvers.exact.network import Network, durations, no_visits
+from agesched.solvers.exact.network import Network, no_visits
 from agesched.solvers.exact.onward import Onward, empty_onward
 from agesched.solvers.exact.paths import Paths, RatePaths, without_rates
 from agesched.solvers.exact.relaxation import Relaxation
@@ -84,9 +84,7 @@ def _guide(relaxation: Relaxation, prices: np.ndarray, rows: np.ndarray, lines: 
 def _pace(relaxation: Relaxation) -> Pace:
     net, paths, free_until = relaxation.network, Paths(), relaxation.jobs.free_until()
     paths.shortest(
-        net._replace(cost=durations(relaxation.jobs, net, relaxation.grid)),
-        np.zeros(len(free_until)),
-        no_visits(net),
+        net._replace(cost=relaxation.durations()), np.zeros(len(free_until)), no_visits(net)
     )
     reach, earliest = (
         np.minimum.accumulate(clock[::-1])[::-1].copy()

@@ -77,17 +77,6 @@ def network_of(jobs: Jobs, grid: Grid) -> Network:
     return network.cut()
 
 
-def durations(jobs: Jobs, network: Network, grid: Grid) -> np.ndarray:
-    """The least time that each node takes."""
-    return jobs.processing[network.job] * grid.least_factor[network.starts()]
-
-
-def delays(jobs: Jobs, network: Network, grid: Grid) -> np.ndarray:
-    """How much each node adds to a path's delay beyond the earliest clock."""
-    allowed = grid.earliest[network.ends()] - grid.earliest[network.starts()]
-    return durations(jobs, network, grid) - allowed
-
-
 @kernel
 def _list_nodes(jobs: Jobs, grid: Grid, network: Network) -> None:
     count, last = 0, len(grid.earliest) - 1

@@ -100,6 +100,11 @@ class Relaxation:
         scale = np.sqrt(self.grid.steps)
         return np.append(scale, np.full(len(self.cuts), CUT_SCALE * scale.mean()))
 
+    def durations(self) -> np.ndarray:
+        """The least time that each node takes."""
+        net = self.network
+        return self.jobs.processing[net.job] * self.grid.least_factor[net.starts()]
+
     def evaluate(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
         """The bound at `prices`, and a subgradient: what the path lacks of each job and cut."""
         net, visits, cuts = self.priced(prices), no_visits(self.network), self.cuts
@@ -128,7 +133,7 @@ class Relaxation:
         bonus = self.cuts.bonus(net, prices) if self.cuts else net.bonus
         if self.ending and not self.has_rates:
             if self._tolls is None:
-                self._tolls = self.ending.tolls(net, self.grid)
+                self._tolls = self.ending.tolls(net, self.grid, self.durations())
             bonus = (bonus if self.cuts else 0) - self._tolls
         return net._replace(bonus=bonus)
 
@@ -209,7 +214,8 @@ class Relaxation:
         place[order] = first + net.steps[order].cumsum()
         own, ends = place[net.job], net.ends()
         twin = copy.copy(self)
-        twin.network, twin.paths = net._replace(first_arc=net.arcs[:0], arcs=net.arcs[:0]), Paths()
+        twin.network = net._replace(first_arc=net.arcs[:0], arcs=net.arcs[:0])
+        twin.drop_rates()
         twin.ending, twin._recent = ending, deque(maxlen=self._recent.maxlen)
         twin = twin._copy(np.where(own > 0, ends == own, ends <= first))
         twin._narrow()

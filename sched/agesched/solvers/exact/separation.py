@@ -79,7 +79,8 @@ def violated(
     divisors = np.unique((steps.max() * DIVISORS).astype(np.int64).clip(2))
     means = np.bincount(flow.jobs, flow.amounts * flow.costs, n)
     flow = flow._replace(costs=flow.costs - means[flow.jobs])
-    flow = Flow(*(column[np.lexsort((flow.ends, flow.jobs))] for column in flow))
+    order = np.lexsort((flow.ends, flow.jobs))
+    flow = Flow(*(column[order] for column in flow))
     room, sets = room_for(flow, n, divisors), np.empty((len(divisors), n), bool)
     for point in range(1, steps.sum(), 1 + steps.sum() // TRIED):
         check()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agesched.solvers.ascent import Ascent
-from agesched.solvers.exact.network import Network, durations, no_visits
+from agesched.solvers.exact.network import Network, no_visits
 from agesched.solvers.exact.paths import Paths
 from agesched.solvers.exact.relaxation import Relaxation
 
@@ -26,10 +26,7 @@ class Timed(NamedTuple):
 
 def charged(relaxation: Relaxation, rate: float) -> Network:
     """The network, with `rate` added to each node for each unit of time that it takes."""
-    return relaxation.network._replace(
-        cost=relaxation.network.cost
-        + rate * durations(relaxation.jobs, relaxation.network, relaxation.grid)
-    )
+    return relaxation.network._replace(cost=relaxation.network.cost + rate * relaxation.durations())
 
 
 def tuned(relaxation: Relaxation, order: np.ndarray, rate: float, penalty: float) -> Timed:
