@@ -22,9 +22,21 @@ from joblib import Parallel, delayed
 import agesched as sched
 from agesched.experiment.families import CELLS, FAMILIES
 from agesched.experiment.progress import track
+from agesched.solvers.backward import beam
 from agesched.solvers.backward import search as backward
 from agesched.solvers.backward.heads import no_bounds
-from agesched.solvers.exact import branching, case, ending, passes, proof, relaxation, splits, tools
+from agesched.solvers.exact import (
+    branching,
+    case,
+    direction,
+    ending,
+    forward,
+    passes,
+    proof,
+    relaxation,
+    splits,
+    tools,
+)
 from agesched.solvers.ils.search import LocalSearch
 from benchmarks.subsets import optimum
 
@@ -45,16 +57,16 @@ def _nothing(*given: Any) -> None:
 
 
 def _forward_if_possible(self: Any, memory: float, usual: Any = passes.Passes.next_of) -> Any:
-    forward = self._directions[1]
-    can = self._relaxation.has_rates and forward.width < self._widest(forward, memory)
-    return forward if can else usual(self, memory)
+    ahead = self._directions[1]
+    can = self._relaxation.has_rates and ahead.width < self._widest(ahead, memory)
+    return ahead if can else usual(self, memory)
 
 
 def _end_at_once(self: Any, usual: Any = tools.prepare) -> None:
     """A pass through a small instance drops nothing, so forget its result and take its tails."""
     core = self.task.core
     layers = deque[backward.Layer]()
-    core.search(no_bounds(core.n), self.task.cutoff, 1000, layers)
+    core.search(no_bounds(core.n), beam.Beam(self.task.run, self.task.cutoff, 1000), layers)
     for layer in islice(layers, core.n // 2):
         endings = ending.endings_of(core.jobs, layer)
         if endings and all(each.rate > 0 for each in endings):
@@ -87,6 +99,8 @@ def _two_rounds(self: Any, check: Any, least: int, usual: Any = case.Ascent.roun
 FORCES = {
     "coarse grid": lambda rng, n: patch.object(proof, "MAX_NODES", n * n * rng.integers(1, 8)),
     "no arcs": lambda rng, n: patch.object(tools, "MAX_ARCS", 0),
+    "late arcs": lambda rng, n: patch.object(tools, "CHEAP_ARCS", 0),
+    "other ladders": lambda rng, n: patch.object(tools, "REFIT", 0),
     "rates first": lambda rng, n: patch.multiple(tools, PROMISE=-math.inf, FEW_ARCS=0),
     "no rates": lambda rng, n: patch.object(tools, "add_rates", _nothing),
     "search last": lambda rng, n: patch.multiple(tools, ARCS_AFTER=0, RATES_AFTER=0, CUTS_AFTER=0),
@@ -104,11 +118,17 @@ FORCES = {
     "longer endings": lambda rng, n: patch.multiple(
         case, END_AFTER=1e-9, MOST_WEIGHT=0, LONGER_ENDING=1
     ),
-    "few states": lambda rng, n: patch.multiple(backward, FEW_STATES=1, MANY_STATES=2, NEAR_TIES=1),
+    "few states": lambda rng, n: patch.multiple(backward, MANY_STATES=2, NEAR_TIES=1),
+    "few spares": lambda rng, n: patch.object(beam, "FEW_STATES", 1),
+    "aims": lambda rng, n: patch.multiple(
+        direction, NARROW=1, OVERSHOOT=rng.uniform(0.6, 2)
+    ),
 }
 CHANCES = {
     "search last": 0.8,
     "forward": 0.5,
+    "aims": 0.5,
+    "late arcs": 0.6,
     "cuts": 0.3,
     "endings": 0.45,
     "memory limit": 0.15,
@@ -158,6 +178,7 @@ def forced(names: list[str], rng: np.random.Generator, n: int) -> Iterator[None]
     with ExitStack() as stack:
         stack.enter_context(patch.multiple(LocalSearch, polish=_nothing, iterate=_nothing))
         stack.enter_context(patch.multiple(relaxation, FEW_JOBS=0, MANY_JOBS=0))
+        stack.enter_context(patch.object(forward, "MANY_STATES", 2))
         for name in filter(FORCES.__contains__, names):
             stack.enter_context(FORCES[name](rng, n))
         yield

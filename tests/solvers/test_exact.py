@@ -6,6 +6,7 @@ import pytest
 from agesched import Instance, generate, solve
 from agesched.experiment.families import FAMILIES
 from agesched.solvers import fluid
+from agesched.solvers.backward.beam import Beam
 from agesched.solvers.backward.core import Core
 from agesched.solvers.backward.heads import no_bounds
 from agesched.solvers.exact import forward, guides
@@ -37,12 +38,16 @@ def test_the_rules_together_keep_an_optimum_without_any_bound():
     for instance, optimum in solvable(range(3000), (8, 11)):
         run = Run(instance)
         core = Core(run, run.jobs)
-        sequence, dropped = core.search(no_bounds(core.n), math.inf, 10**5)
-        assert (cost_of(instance, sequence), dropped) == (close_to(optimum), math.inf)
+        sequence = core.search(no_bounds(core.n), beam := Beam(run, math.inf, 10**5))
+        assert (cost_of(instance, sequence), beam.dropped) == (close_to(optimum), math.inf)
 
 
 @pytest.mark.parametrize("has_arcs", [False, True])
-def test_a_shrunk_network_keeps_an_optimum_for_both_searches(has_arcs, no_local_search):
+def test_a_shrunk_network_keeps_an_optimum_for_both_searches(
+    has_arcs, no_local_search, monkeypatch
+):
+    monkeypatch.setattr(forward, "MANY_STATES", 1)
+    given_up = 0
     for instance, optimum in solvable(range(3000, 3700), (7, 10)):
         run = Run(instance)
         offer_feasible(run)
@@ -55,16 +60,19 @@ def test_a_shrunk_network_keeps_an_optimum_for_both_searches(has_arcs, no_local_
         relaxation.shrink(prices, cutoff)
         assert relaxation.network.has_arcs == has_arcs
         assert relaxation.evaluate(prices)[0] <= optimum * (1 + 1e-9)
-        for width in (1, 10**4):
+        for width, aim in ((1, None), (10**4, None), (2, math.inf), (3, 0.97 * optimum)):
+            back, ahead = (Beam(run, cutoff, width, aim) for _ in range(2))
             guide = guides.for_forward(relaxation, prices, cutoff, 1e5)
-            (order, ahead), _ = forward.search(run, core.jobs, core.facts, guide, cutoff, width)
-            for sequence, dropped in (
-                core.search(guides.for_backward(relaxation, prices, None), cutoff, width),
+            order, _ = forward.search(core.jobs, core.facts, guide, ahead)
+            for sequence, beam in (
+                (core.search(guides.for_backward(relaxation, prices, None), back), back),
                 (None if order is None else core.completed(order), ahead),
             ):
                 found = math.inf if sequence is None else cost_of(instance, sequence)
-                assert min(found, dropped) <= optimum * (1 + 1e-9) + 1e-7
-                assert width == 1 or found == close_to(optimum)
+                assert min(found, beam.dropped) <= optimum * (1 + 1e-9) + 1e-7
+                assert width < 10**4 or found == close_to(optimum)
+                given_up += beam.dropped == aim < math.inf
+    assert given_up > 20
 
 
 def test_the_fluid_bound_is_valid_and_useful():

@@ -176,7 +176,7 @@ def test_rates_bound_every_head_and_lines_every_tail(instance, points, typical, 
                 earned = bound.prices[stage, order[:k]].sum()
                 labels = bound.labels[heads.row[ends[k + 1], job]] + earned
                 assert (labels <= costs[k] + bound.rates * delays[k]).all()
-            lines = tails.onward.lines[tails.row[ends[k + 1], job]]
+            lines = tails.onward.lines[tails.row[ends[k], job]]
             stage = tails.stages.of_point[ends[k + 1]]
             owed = tails.stages.tail_owes[stage] + tails.stages.prices[stage, order[k + 1 :]].sum()
             rest = (lines + tails.onward.slopes * delays[k + 1]).min() + owed

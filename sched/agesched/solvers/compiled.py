@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.cpython.unsafe import numbers
 from numba.extending import register_jitable
 
 from agesched.solvers import cache
@@ -30,6 +31,9 @@ as_index: Callable[[Any], Any] = np.int64
 
 unsigned: Callable[[Any], Any] = np.uint64
 """In a kernel, marks an index as one that does not count from the end."""
+
+trailing_zeros: Any = numbers.trailing_zeros
+"""In a kernel, the place of the lowest bit that is set."""
 
 
 def kernel(function: Function) -> Function:

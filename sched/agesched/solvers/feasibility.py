@@ -10,6 +10,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from agesched.solvers.backward.beam import Beam
 from agesched.solvers.backward.core import Core
 from agesched.solvers.backward.heads import no_bounds
 from agesched.solvers.jobs import Jobs
@@ -100,8 +101,8 @@ def _rest_by_due_date(jobs: Jobs, sequence: np.ndarray, counted: np.ndarray) -> 
 def _search(run: Run, jobs: Jobs, memory: float) -> np.ndarray | None:
     core, width = Core(run, jobs.without_costs()), 1
     while width <= core.widest(memory):
-        sequence, dropped = core.search(no_bounds(core.n), math.inf, width)
-        if sequence is not None or dropped == math.inf:
+        sequence = core.search(no_bounds(core.n), beam := Beam(run, math.inf, width))
+        if sequence is not None or beam.dropped == math.inf:
             return sequence
         width *= 8
     raise LimitReached("memory")

@@ -10,6 +10,7 @@ from agesched.problem import Instance
 from agesched.solvers import cache, enumeration, second_core
 from agesched.solvers.annealing import Annealing, simulated_annealing
 from agesched.solvers.auto import auto
+from agesched.solvers.backward.beam import Beam
 from agesched.solvers.backward.core import Core
 from agesched.solvers.backward.heads import no_bounds
 from agesched.solvers.bnb.search import branch_and_bound
@@ -83,7 +84,7 @@ def _touch_others() -> None:
     offer_feasible(run)
     unit_values(run)
     core = Core(run, run.jobs)
-    core.search(no_bounds(core.n), math.inf, 1)
+    core.search(no_bounds(core.n), Beam(run, math.inf, 1))
 
 
 def _sample() -> Run:

@@ -1,14 +1,14 @@
 """The part of an instance that needs a search, and the way back to a whole schedule."""
 
-import math
 from collections import deque
 
 import numpy as np
 
 from agesched.solvers.backward import rules
+from agesched.solvers.backward.beam import Beam
 from agesched.solvers.backward.free import free_ending
 from agesched.solvers.backward.heads import HeadBounds
-from agesched.solvers.backward.search import Layer, Outcome, bytes_per_state, search
+from agesched.solvers.backward.search import Layer, bytes_per_state, search
 from agesched.solvers.jobs import Jobs
 from agesched.solvers.run import Run
 
@@ -17,7 +17,6 @@ class Core:
     """The renumbered jobs that are left once every free ending is taken off."""
 
     def __init__(self, run: Run, jobs: Jobs) -> None:
-        self._run = run
         left, self._ending = np.arange(len(jobs.weight)), np.empty(0, np.int64)
         while len(left) and len(free := free_ending(jobs, left)):
             run.check()
@@ -31,15 +30,13 @@ class Core:
         return int(memory // bytes_per_state(self.n))
 
     def search(
-        self, bounds: HeadBounds, cutoff: float, width: int, complete: deque[Layer] | None = None
-    ) -> Outcome:
+        self, bounds: HeadBounds, beam: Beam, complete: deque[Layer] | None = None
+    ) -> np.ndarray | None:
         """Make one pass. Its schedule, if it finds one, is of the whole instance."""
         if self.n == 0:
-            return Outcome(self._ending, math.inf)
-        sequence, dropped = search(
-            self._run, self.jobs, self.facts, bounds, cutoff, width, complete
-        )
-        return Outcome(None if sequence is None else self.completed(sequence), dropped)
+            return self._ending
+        order = search(self.jobs, self.facts, bounds, beam, complete)
+        return None if order is None else self.completed(order)
 
     def completed(self, order: np.ndarray) -> np.ndarray:
         """The whole schedule that begins with the core's jobs in this order."""

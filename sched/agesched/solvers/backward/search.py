@@ -1,32 +1,31 @@
 """The search from the last position to the first, one layer of states at a time.
 
-A pass keeps the `width` states of least bound in each layer. A narrow pass finds good schedules
-quickly. The least bound among the states that a pass drops is a lower bound, so a pass that drops
-none is a proof.
-
 States stay in the order of the tie-break in `rules`: parents in order, then children by job number.
 Between two states of a layer, the earlier one wins ties.
 """
 
 import math
 from collections import deque
-from collections.abc import Callable
-from functools import lru_cache
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from agesched.solvers.backward.beam import (
+    CHILDREN_PER_STATE,
+    JOBS_PER_CALL,
+    MANY_STATES,
+    NARROWING,
+    Beam,
+    hash_keys,
+)
 from agesched.solvers.backward.heads import HeadBounds, least_between
 from agesched.solvers.backward.rules import Facts, another_goes_last, swap_wins_after
 from agesched.solvers.backward.tails import STATE, at, curve_of, dominates
 from agesched.solvers.compiled import as_index, helper, kernel
 from agesched.solvers.jobs import Jobs, duration, job_cost, makespan
-from agesched.solvers.run import Run
 
-CHILDREN_PER_STATE = 4  # room for children before the worst must go
-JOBS_PER_CALL = 3_000_000
 WAIST, NEAR_TIES = 4, 0.2  # states, and a share of the gap
-FEW_STATES, MANY_STATES, NARROWING = 50, 1000, 3
 
 
 class Layer(NamedTuple):
@@ -42,26 +41,15 @@ class Scratch(NamedTuple):
     hinges: np.ndarray
 
 
-class Outcome(NamedTuple):
-    sequence: np.ndarray | None  # the best schedule found below the cutoff
-    dropped: float  # the least bound that was dropped; infinite if none
-
-
 def bytes_per_state(n: int) -> int:
     """What one unit of width takes: two layers, and the children twice with their hash table."""
     return 2 * (STATE.itemsize + 4 * n) + CHILDREN_PER_STATE * (2 * STATE.itemsize + 32)
 
 
 def search(
-    run: Run,
-    jobs: Jobs,
-    facts: Facts,
-    bounds: HeadBounds,
-    cutoff: float,
-    width: int,
-    complete: deque[Layer] | None = None,
-) -> Outcome:
-    """One pass over renumbered jobs, for schedules that cost less than `cutoff`.
+    jobs: Jobs, facts: Facts, bounds: HeadBounds, beam: Beam, complete: deque[Layer] | None = None
+) -> np.ndarray | None:
+    """One pass over renumbered jobs. Returns the best order that it finds.
 
     `complete` gets the layers of modest size that have lost no state, to find endings in. If most
     of the gap is gone at a layer of very few states, near ties are left, which an ending settles
@@ -73,99 +61,45 @@ def search(
     root["work"], root["floor"] = jobs.load.sum(), makespan(jobs, jobs.quickest_order())
     root["latest"] = root["slack_end"] = math.inf
     layer = Layer(root, np.arange(n, dtype=np.int32)[np.newaxis], 0)
-    children = np.empty(CHILDREN_PER_STATE * width + n, STATE)
-    batch = JOBS_PER_CALL // n + 1
-
-    dropped, wide_gap = math.inf, 0.0
+    batch, wide_gap = JOBS_PER_CALL // n + 1, 0.0
     while layer.depth < n and len(layer.states):
-        parent = count = 0
-        limit = cutoff
-        while parent < len(layer.states):
-            run.check()
-            before = count
-            parent, count = _expand(
-                jobs, facts, bounds, layer, parent, limit, cutoff, children, count, scratch
-            )
-            run.nodes += count - before
-            if parent == len(layer.states) or count + n > len(children):
-                kept = undominated(run, _sieve, (jobs, facts, layer, scratch), children[:count])
-                is_proving = cutoff < math.inf  # or else any schedule is welcome
-                count, left_out = keep_best(
-                    children, kept, width, dropped if is_proving else math.inf
-                )
-                limit, dropped = min(limit, left_out), min(dropped, left_out)
-        following = Layer(children[:count].copy(), np.empty((count, n), np.int32), layer.depth + 1)
+        if beam.dropped < math.inf:
+            beam.give_up()
+        given = jobs, facts, layer, scratch
+        expand = partial(_expand, *given, bounds, beam.cutoff)
+        states = beam.following(layer.states, n, expand, partial(_sieve, *given)).copy()
+        count = len(states)
+        following = Layer(states, np.empty((count, n), np.int32), layer.depth + 1)
         for first in range(0, count, batch):
-            run.check()
+            beam.run.check()
             _write_tails(layer, following, first, min(count, first + batch))
         layer = following
-        if complete is not None and dropped == math.inf and 0 < count <= MANY_STATES:
+        if complete is not None and beam.dropped == math.inf and 0 < count <= MANY_STATES:
             complete.append(layer)
         if complete is not None and 0 < count <= WAIST:
-            if _gap(layer, cutoff) < NEAR_TIES * wide_gap:
-                width = min(width, MANY_STATES)
-        elif NARROWING * count > width > MANY_STATES:
-            wide_gap = _gap(layer, cutoff)
-    if len(layer.states) == 0:
-        return Outcome(None, dropped)
-    return Outcome(layer.tails[layer.states["cost"].argmin(), ::-1], dropped)
+            if _gap(layer, beam) < NEAR_TIES * wide_gap:
+                beam.width = min(beam.width, MANY_STATES)
+        elif NARROWING * count > beam.width > MANY_STATES:
+            wide_gap = _gap(layer, beam)
+    return layer.tails[layer.states["cost"].argmin(), ::-1] if len(layer.states) else None
 
 
-def _gap(layer: Layer, cutoff: float) -> float:
-    return cutoff - layer.states["bound"].min()
-
-
-def keep_best(
-    states: np.ndarray, among: np.ndarray, width: int, dropped: float
-) -> tuple[int, float]:
-    """Move the best states to the front, in order. Returns how many, and the least bound left out.
-
-    A state above the bound that was `dropped` can only lead to a better schedule, and no longer to
-    a better bound. Such states get just a part of the `width`.
-    """
-    bounds, limit = states["bound"][among], math.inf
-    width = min(width, max(FEW_STATES, width // NARROWING, int((bounds < dropped).sum())))
-    if len(among) > width:
-        limit = float(np.partition(bounds, width)[width])
-        chosen = bounds < limit
-        chosen[np.flatnonzero(bounds == limit)[: width - chosen.sum()]] = True
-        among = among[chosen]
-    states[: len(among)] = states.take(among)
-    return len(among), limit
-
-
-@lru_cache(16)
-def hash_keys(n: int) -> np.ndarray:
-    """A random word for each job."""
-    return np.random.default_rng(0).integers(2**64, size=n, dtype=np.uint64)
-
-
-def undominated(
-    run: Run, sieve: Callable[..., int], given: tuple, children: np.ndarray
-) -> np.ndarray:
-    """The children that a `sieve` leaves, which finds rivals through a hash table."""
-    count = len(children)
-    buckets = np.full(1 << count.bit_length(), -1, np.int32)
-    links, alive = np.empty(count, np.int32), np.ones(count, bool)
-    done = 0
-    while done < count:
-        run.check()
-        done = sieve(*given, children, done, buckets, links, alive)
-    return np.flatnonzero(alive)
+def _gap(layer: Layer, beam: Beam) -> float:
+    return beam.cutoff - layer.states["bound"].min()
 
 
 @kernel
 def _expand(
     jobs: Jobs,
     facts: Facts,
-    bounds: HeadBounds,
     layer: Layer,
+    scratch: Scratch,
+    bounds: HeadBounds,
+    cutoff: float,
     parent: int,
     limit: float,
-    cutoff: float,
     children: np.ndarray,
     count: int,
-    scratch: Scratch,
 ) -> tuple[int, int]:
     """Append the children whose bound is below `limit`, for a short while and as room allows.
 

@@ -6,10 +6,13 @@ import numpy as np
 
 from agesched.solvers.exact import splits, tools
 from agesched.solvers.exact.case import Case
+from agesched.solvers.exact.direction import WIDENING
 from agesched.solvers.exact.splits import Split
 
 SPLIT_AFTER, TORN_AFTER = 12, 3  # a split waits until a pass would take so many rounds of tuning
-WORTH_SPLITTING = 1.6  # a split must leave less than this many gaps in its two cases together
+WORTH_SPLITTING = 1.6  # a split must leave less than this many gaps in its two cases together,
+FEWER_PASSES = 0.5  # or less than this share of the work to their passes,
+LEAST_STRIDE = 0.03  # if each of those gains at least this share of the gap
 ALIKE = 0.9  # a case that keeps this share of the gap has gained nothing by the split
 MOST_IN_VAIN = 30  # splits by place that gain too little, in the whole proof
 WIDE, WIDER = 0.01, 0.03  # gaps, as shares of the cost
@@ -21,8 +24,10 @@ def is_torn(case: Case) -> bool:
     task = case.task
     if effort_to_split(case) == math.inf or len(case.tried) > 1 or case.is_close():
         return False
-    if not (task.core.jobs.curve.never_falls and case.gap > WIDE * task.cutoff):
+    if case.gap <= WIDE * task.cutoff:
         return False
+    if not task.core.jobs.curve.never_falls:
+        return case.is_loose(WIDER) and not case.relaxation.network.has_arcs
     has_long_jobs = splits.long_jobs(case.relaxation.grid.steps).any()
     return _choice(case).spread > (SLIGHT if has_long_jobs else 1) * case.gap
 
@@ -45,6 +50,13 @@ def _choice(case: Case) -> Split:
     return split
 
 
+def _is_worth(case: Case, halves: list[Case]) -> bool:
+    """Whether they leave much less of the gap, or much less to the passes."""
+    stride = max(case.passes.stride() or math.inf, LEAST_STRIDE * case.gap)
+    passes = sum(WIDENING ** min(0, (half.gap - case.gap) / stride) for half in halves)
+    return sum(half.gap for half in halves) < WORTH_SPLITTING * case.gap or passes < FEWER_PASSES
+
+
 def in_two(case: Case) -> list[Case]:
     """Two tuned cases, or none if that gains too little.
 
@@ -62,7 +74,7 @@ def in_two(case: Case) -> list[Case]:
         half.tried = case.tried.copy() if is_alike else []
         half.passes.follow(case.passes, steps_back=1 if is_alike else 2)
         half.tune_timed()
-    gains = sum(half.gap for half in halves) < WORTH_SPLITTING * case.gap
+    gains = _is_worth(case, halves)
     if gains or spread < math.inf:
         return halves if gains else []
     case.task.in_vain += 1

@@ -11,8 +11,9 @@ import numpy as np
 
 from agesched.solvers.ascent import Ascent
 from agesched.solvers.exact import splits, timed
+from agesched.solvers.exact.direction import FAR, Direction
 from agesched.solvers.exact.ending import Ending
-from agesched.solvers.exact.passes import FAR, Direction, Passes
+from agesched.solvers.exact.passes import Passes
 from agesched.solvers.exact.relaxation import Relaxation
 from agesched.solvers.exact.task import Task
 
@@ -23,6 +24,7 @@ STEP_EFFORT = 20_000  # what Python adds to a step of the ascent
 MOST_TRIALS = 6  # of tuning on a part of the network
 LARGE = 1e6  # an evaluation of this effort is worth saving
 NEAR = 0.35  # of the gap: paths within this of the shortest count as nearly shortest
+SHRINK_AGAIN = 0.95  # of the gap at which the network was last shrunk
 PATIENCE = 1.5  # while tuning, a pass waits until the tuning has taken this many times as long
 
 LOOSE = 0.01  # a gap, as a share of the cost
@@ -30,6 +32,7 @@ BRISK = 0.04  # of a loose gap: while a round closes this much, no pass is made
 IDLE = 0.05  # of a loose gap: a backward pass that closes less loses the lead
 
 CLOSE, CLOSE_WAIT = 0.2, 10  # with less of the gap left, all waits are so much longer
+IN_SIGHT, SIGHT_WAIT = 12, 4  # and so they are if this many passes promise a proof
 
 END_AFTER = 30  # rounds of tuning without arcs that an ending is likely to take
 MOST_WEIGHT = 0.8  # of the tardy weight: an ending needs this much
@@ -53,11 +56,13 @@ class Case:
         self.tried: list[int] = []  # jobs to split on
         self.was_cut = False  # it has sought cuts
         self.has_ended = False  # it waits to be replaced by the endings of its passes
+        self._shrunk_at = math.inf  # the gap
         self._tuning = 0.0  # effort since the last pass
 
     def part(self, relaxation: Relaxation) -> "Case":
         """A case for some of its schedules."""
         part = Case(self.task, relaxation, self.prices, self.bound)
+        part.passes.reached = self.passes.reached
         part.tools, part.was_cut = self.tools.copy(), self.was_cut
         return part
 
@@ -80,7 +85,7 @@ class Case:
 
     def is_close(self) -> bool:
         """Whether the passes have left so little of the gap that other tools seldom help."""
-        return self.task.cutoff - self.bound < CLOSE * self.gap
+        return self.task.cutoff - self.passes.reached < CLOSE * self.gap
 
     def is_loose(self, share: float = LOOSE) -> bool:
         """Whether even the rates leave that share of the cost open."""
@@ -91,7 +96,9 @@ class Case:
         return self._allowed(rounds * self._round_effort())
 
     def _allowed(self, effort: float) -> float:
-        return effort * (CLOSE_WAIT if self.is_close() else 1)
+        if self.is_close():
+            return effort * CLOSE_WAIT
+        return effort * (SIGHT_WAIT if self.passes.can_close(self.gap, IN_SIGHT) else 1)
 
     def search_until(self, rounds: float) -> None:
         while self.search(self.wait(rounds)):
@@ -147,7 +154,7 @@ class Case:
             if self.goes_on:
                 self._tuning += self._round_effort()
                 self._restart(self._round_effort())
-                self._shrink()
+                self._shrink(SHRINK_AGAIN)
                 if not (is_brisk and self.is_loose()):
                     self.search(self._allowed(self._tuning / patience))
             if not self.goes_on:
@@ -193,9 +200,11 @@ class Case:
         """The effort of a round of tuning, if one `evaluation` takes so much."""
         return self.task.core.n / 2 * (evaluation + STEP_EFFORT)
 
-    def _shrink(self) -> None:
+    def _shrink(self, share: float = math.inf) -> None:
         self.passes.forget()
-        self.relaxation.shrink(self.prices, self.task.cutoff)
+        if self.gap < share * self._shrunk_at:
+            self.relaxation.shrink(self.prices, self.task.cutoff)
+            self._shrunk_at = self.gap
 
     def _widen(self, direction: Direction) -> None:
         """Make a pass, and give the local search a share of the effort since the last."""
@@ -203,7 +212,9 @@ class Case:
         for other in task.cases:
             if other is not self:
                 other.passes.forget()
-        self._record(self.passes.make(direction, self.prices, task.cutoff, task.spare()))
+        self._record(
+            self.passes.make(direction, self.prices, self.relaxed, task.cutoff, task.spare())
+        )
         is_idle = direction.dropped < self.relaxed + IDLE * self.gap
         if is_idle and self.is_loose() and not direction.is_forward:
             direction.passes_left = 2 * FAR  # what it seems to gain is the tuning's

@@ -10,26 +10,25 @@ lower last job, and then to the parent that stands first in its layer.
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.backward.rules import Facts, precedences, swap_wins_after, wins
-from agesched.solvers.backward.search import (
+from agesched.solvers.backward.beam import (
     CHILDREN_PER_STATE,
     JOBS_PER_CALL,
-    Outcome,
+    MANY_STATES,
+    Beam,
     hash_keys,
-    keep_best,
-    undominated,
 )
+from agesched.solvers.backward.rules import Facts, precedences, swap_wins_after, wins
 from agesched.solvers.compiled import as_index, inlined, kernel, unsigned
-from agesched.solvers.exact.cuts import Stages
 from agesched.solvers.exact.front import Layer
-from agesched.solvers.exact.grid import Grid
-from agesched.solvers.exact.onward import Onward
-from agesched.solvers.jobs import Jobs, duration, is_b, job_cost
-from agesched.solvers.run import Run
+from agesched.solvers.exact.lanes import all_above, least_of
+from agesched.solvers.exact.onward import lines_at
+from agesched.solvers.exact.rest import Guide, as_bits, overload, owed, take_first
+from agesched.solvers.jobs import Jobs, factor, job_cost
 
 HEAD = np.dtype(
     [
@@ -49,33 +48,11 @@ HEAD = np.dtype(
 )
 
 
-class Pace(NamedTuple):
-    """No path gets from point x to a point y or beyond in less time than reach[y] − start[x]."""
-
-    start: np.ndarray
-    reach: np.ndarray
-    earliest: np.ndarray  # the clock at a point or beyond
-    by_due: np.ndarray  # the jobs, by the clock until which they are free
-    free_until: np.ndarray  # in that order
-
-
-class Guide(NamedTuple):
-    """What the relaxation knows. Sets of jobs are rows of bits."""
-
-    grid: Grid
-    stages: Stages
-    allowance: float  # for rounding
-    row: np.ndarray  # [k, j]: the row of `onward` after job j has ended at point k; 0 if it cannot
-    onward: Onward
-    overdue: np.ndarray  # [k]: the jobs that can no longer start at point k
-    latest_ends: np.ndarray  # of each job, on the clock
-    pace: Pace
-
-
-def as_bits(matrix: np.ndarray) -> np.ndarray:
-    """Each row of truth values as 64-bit words."""
-    padded = np.pad(matrix, ((0, 0), (0, -matrix.shape[1] % 64)))
-    return np.packbits(np.ascontiguousarray(padded), axis=1, bitorder="little").view("<u8")
+class Scratch(NamedTuple):
+    keys: np.ndarray
+    bits: np.ndarray  # [j]: the set of job j alone
+    needs: np.ndarray  # [j]: the jobs that come before it
+    owed: np.ndarray  # [stage]: `owed` for the head at hand
 
 
 def bytes_per_head(n: int) -> int:
@@ -84,103 +61,53 @@ def bytes_per_head(n: int) -> int:
 
 
 def search(
-    run: Run, jobs: Jobs, facts: Facts, guide: Guide, cutoff: float, width: int
-) -> tuple[Outcome, list[Layer]]:
-    """One pass for schedules that cost less than `cutoff`, and the layers that lost no head."""
+    jobs: Jobs, facts: Facts, guide: Guide, beam: Beam
+) -> tuple[np.ndarray | None, list[Layer]]:
+    """One pass: the best order that it finds, and the layers that lost no head."""
     way_back: list[Layer] = []
-    complete, dropped = 0, math.inf
-    for heads, dropped in layers(run, jobs, facts, guide, cutoff, width):
+    complete = 0
+    for heads in layers(jobs, facts, guide, beam):
         if len(heads) == 0:
-            return Outcome(None, dropped), way_back[:complete]
+            return None, way_back[:complete]
         way_back.append(layer_of(heads))
-        complete += dropped == math.inf
+        complete += beam.dropped == math.inf
     row, backwards = heads["cost"].argmin(), []
     for parents, last in way_back[::-1]:
         backwards.append(last[row])
         row = parents[row]
-    return Outcome(np.array(backwards[::-1], np.int64), dropped), way_back[:complete]
+    return np.array(backwards[::-1], np.int64), way_back[:complete]
 
 
 def layer_of(heads: np.ndarray) -> Layer:
     return heads["parent"].copy(), heads["job"].astype(np.uint16)
 
 
-def layers(
-    run: Run, jobs: Jobs, facts: Facts, guide: Guide, cutoff: float, width: int
-) -> Iterator[tuple[np.ndarray, float]]:
-    """The best heads of each length, of renumbered jobs, and the least bound dropped so far."""
-    n = len(jobs.weight)
-    keys, bits = hash_keys(n), as_bits(np.eye(n, dtype=bool))
-    needs = as_bits(precedences(jobs, guide.latest_ends))
+def layers(jobs: Jobs, facts: Facts, guide: Guide, beam: Beam) -> Iterator[np.ndarray]:
+    """The best heads of each length, of renumbered jobs."""
+    n, stages = len(jobs.weight), guide.stages
+    bits = as_bits(np.eye(n, dtype=bool)[:, guide.by_due])
+    needs = as_bits(precedences(jobs, guide.latest_ends)[:, guide.by_due])
+    scratch = Scratch(hash_keys(n), bits, needs, np.empty(len(stages.prices)))
     heads, sets = np.zeros(1, HEAD), np.zeros_like(bits[:1])
-    heads["job"], heads["price"] = -1, _owed(guide, sets[0], 0)
-    children = np.empty(CHILDREN_PER_STATE * width + n, HEAD)
-    dropped = math.inf
+    heads["job"] = -1
+    heads["price"] = stages.prices[0].sum() + stages.tail_owes[0] - guide.allowance
     for _ in range(n):
-        parent = count = 0
-        limit = cutoff
-        while parent < len(heads):
-            run.check()
-            before = count
-            parent, count = _expand(
-                jobs, facts, guide, keys, needs, heads, sets, parent, limit, children, count
-            )
-            run.nodes += count - before
-            if parent == len(heads) or count + n > len(children):
-                kept = undominated(run, _sieve, (facts, sets, bits), children[:count])
-                count, left_out = keep_best(children, kept, width, dropped)
-                limit, dropped = min(limit, left_out), min(dropped, left_out)
-        heads = children.take(children["job"][:count].astype(np.uint16).argsort(kind="stable"))
-        sets = sets[heads["parent"]] | bits[heads["job"]]
-        yield heads, dropped
+        if len(heads) > MANY_STATES:
+            beam.give_up()
+        expand = partial(_expand, jobs, facts, guide, scratch, heads, sets)
+        heads = beam.following(heads, n, expand, partial(_sieve, facts, sets, bits))
+        heads = heads.take(heads["job"].astype(np.uint16).argsort(kind="stable"))
+        sets = sets.take(heads["parent"], axis=0) | bits.take(heads["job"], axis=0)
+        yield heads
 
 
 @inlined
-def _can_follow(guide: Guide, needs: np.ndarray, held: np.ndarray, job: int, end: int) -> bool:
+def _can_follow(guide: Guide, scratch: Scratch, held: np.ndarray, job: int, end: int) -> bool:
     lacking = unsigned(0)
     for word in range(len(held)):
-        own = unsigned(word == job >> 6) << unsigned(job & 63)
-        lacking |= (held[word] & own) | (
-            (needs[job, word] | guide.overdue[end, word]) & ~(held[word] | own)
-        )
+        needed = scratch.needs[job, word] | guide.overdue[end, word]
+        lacking |= needed & ~(held[word] | scratch.bits[job, word])
     return lacking == 0
-
-
-@inlined
-def _lacks(held: np.ndarray, job: int) -> bool:
-    return (held[unsigned(job) >> unsigned(6)] >> (unsigned(job) & unsigned(63))) & unsigned(1) == 0
-
-
-@inlined
-def _owed(guide: Guide, held: np.ndarray, stage: int) -> float:
-    """What the jobs that are not `held` must earn, if they start in that `stage`."""
-    prices, owed = guide.stages.prices[stage], guide.stages.tail_owes[stage] - guide.allowance
-    for job in range(len(prices)):
-        owed += prices[job] * _lacks(held, job)
-    return owed
-
-
-@inlined
-def _overload(
-    jobs: Jobs, facts: Facts, guide: Guide, head: np.void, held: np.ndarray
-) -> tuple[float, float]:
-    """A bound on the rest that needs no prices, and the weight that is past due.
-
-    Of the jobs that are due by some time, one ends after all their work. The prices only know the
-    due dates that bind on the shortest paths, and a cheap but slow head can miss others.
-    """
-    pace, point, lightest, least, rate = guide.pace, head["point"], math.inf, 0.0, 0.0
-    ahead = head["clock"] - pace.start[point] - facts.blur
-    for k in range(len(pace.by_due)):
-        job = unsigned(pace.by_due[k])
-        if _lacks(held, job):
-            point += guide.grid.steps[job]
-            lightest = min(lightest, math.inf if is_b(jobs, job) else jobs.weight[job])
-            clock = max(pace.earliest[unsigned(point)], ahead + pace.reach[unsigned(point)])
-            if clock - facts.blur > pace.free_until[k]:
-                least = max(least, lightest * (clock - facts.blur - pace.free_until[k]))
-                rate += jobs.weight[job] * (jobs.due[job] <= head["clock"])
-    return least, rate
 
 
 @kernel
@@ -188,8 +115,7 @@ def _expand(
     jobs: Jobs,
     facts: Facts,
     guide: Guide,
-    keys: np.ndarray,
-    needs: np.ndarray,
+    scratch: Scratch,
     heads: np.ndarray,
     sets: np.ndarray,
     parent: int,
@@ -201,41 +127,41 @@ def _expand(
 
     Returns the next parent, and the new number of children.
     """
-    grid, onward, stages = guide.grid, guide.onward, guide.stages
-    slopes, lines, span = onward.slopes, onward.lines, onward.span
-    stop = min(len(heads), parent + JOBS_PER_CALL // (10 * len(keys)) + 1)
-    while parent < stop and count + len(keys) <= len(children):
-        head = heads[parent]
+    grid, stages, n = guide.grid, guide.stages, len(scratch.keys)
+    stop = min(len(heads), parent + JOBS_PER_CALL // (4 * n) + 1)
+    while parent < stop and count + n <= len(children):
+        head, held = heads[parent], sets[parent]
         work = head.work_before + jobs.load[head.job] if head.job >= 0 else 0.0
-        least, rate = _overload(jobs, facts, guide, head, sets[parent])
+        start, aged = unsigned(head.point), factor(jobs, work)
+        least, rate = overload(jobs, facts, guide, head, held)
         least = max(head.bound, head.cost + least - guide.allowance)
-        stage, owed = stages.of_point[head.point], head.price
-        for job in range(len(keys) if least < limit else 0):
-            end = head.point + grid.steps[job]
-            row = guide.row[end, job] if end < len(guide.row) else 0
-            if row == 0 or not _can_follow(guide, needs, sets[parent], job, end):
-                continue
-            clock = head.clock + duration(jobs, job, work)
-            delay = clock - grid.earliest[end]
-            if delay < -facts.blur or clock > min(
-                jobs.deadline[job], grid.latest[end] + facts.blur
-            ):
-                continue
-            if head.job >= 0 and swap_wins_after(
-                jobs, facts, as_index(head.job), job, head.work_before, head.start, head.start
-            ):
-                continue
-            if stages.of_point[end] != stage:
-                stage = stages.of_point[end]
-                owed = _owed(guide, sets[parent], stage)
-            cost, price = head.cost + job_cost(jobs, job, clock), owed - stages.prices[stage, job]
-            rest = math.inf
-            for k in range(span[row, 0], span[row, 1]):
-                rest = min(rest, lines[row, unsigned(k)] + slopes[unsigned(k)] * delay)
-            bound = max(least, cost + max(0.0, rest + price))
-            if bound < limit:
+        known = stages.of_point[start]
+        scratch.owed[known] = head.price
+        for word in range(len(held) if least < limit else 0):
+            bits = guide.startable[start, word] & ~held[word]
+            while bits:
+                job, bits = take_first(guide, word, bits)
+                end = start + unsigned(grid.steps[job])
+                clock, stage = head.clock + jobs.processing[job] * aged, stages.of_point[end]
+                while known < stage:
+                    known += 1
+                    scratch.owed[known] = owed(guide, held, known)
+                price = scratch.owed[unsigned(stage)] - stages.prices[unsigned(stage), job]
+                cost, delay = head.cost + job_cost(jobs, job, clock), clock - grid.earliest[end]
+                rests = lines_at(guide.onward, guide.row[start, job], delay)
+                if all_above(rests, limit - cost - price):
+                    continue
+                bound = max(least, cost + max(0.0, least_of(rests) + price))
+                latest = min(jobs.deadline[job], grid.latest[end] + facts.blur)
+                if bound >= limit or delay < -facts.blur or clock > latest:
+                    continue
+                if not _can_follow(guide, scratch, held, job, end):
+                    continue
+                pair = as_index(head.job), as_index(job), head.work_before
+                if head.job >= 0 and swap_wins_after(jobs, facts, *pair, head.start, head.start):
+                    continue
                 child = children[count]
-                child.parent, child.job, child.key = parent, job, head.key ^ keys[job]
+                child.parent, child.job, child.key = parent, job, head.key ^ scratch.keys[job]
                 child.point, child.start, child.work_before = end, head.clock, work
                 child.clock, child.cost, child.price, child.bound = clock, cost, price, bound
                 child.rate = max(0.0, rate - jobs.weight[job] * (jobs.due[job] <= head.clock))

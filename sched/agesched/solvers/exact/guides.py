@@ -6,15 +6,16 @@ import numpy as np
 
 from agesched.solvers.backward.heads import HeadBound, HeadBounds
 from agesched.solvers.exact import clocks, rates
-from agesched.solvers.exact.forward import Guide, Pace, as_bits
 from agesched.solvers.exact.network import Network, no_visits
 from agesched.solvers.exact.onward import Onward, empty_onward
 from agesched.solvers.exact.paths import Paths, RatePaths, without_rates
 from agesched.solvers.exact.relaxation import Relaxation
+from agesched.solvers.exact.rest import Guide, Pace, as_bits
 from agesched.solvers.exact.timed import Timed, charged
 
 UNKNOWN = -1e100  # a label that says nothing, and yet can be interpolated
-MOST_PARTS = 16  # slopes for each rate of `onward`
+MOST_PARTS, FEW_PARTS = 16, 2  # slopes for each rate of `onward`
+COARSE = 0.01  # beside such a gap, as a share of the cost, few slopes lose little
 
 
 def for_backward(relaxation: Relaxation, prices: np.ndarray, timed: Timed | None) -> HeadBounds:
@@ -40,7 +41,7 @@ def for_backward(relaxation: Relaxation, prices: np.ndarray, timed: Timed | None
         )
         other = HeadBound(prices[np.newaxis], np.array([rate]), labels)
     rows = np.arange(len(net.job)) if net.has_arcs else net.starts()
-    row = _by_end_and_job(net, rows, len(labels) - 1)
+    row = _by_job(net, net.ends(), rows, len(labels) - 1)
     return HeadBounds(*grid[:3], stages.of_point, row, main, other)
 
 
@@ -48,9 +49,11 @@ def for_forward(relaxation: Relaxation, prices: np.ndarray, cutoff: float, room:
     """It needs the rates, and `room` for so many of the lines of `onward`."""
     net, paths = relaxation.priced(prices), relaxation.paths
     assert isinstance(paths, RatePaths)
-    relaxation.evaluate(prices)
+    is_coarse = relaxation.evaluate(prices)[0] < (1 - COARSE) * cutoff
     rows = np.arange(len(net.job)) + 1 if net.has_arcs else net.ends()
-    parts = int(np.clip(room / rates.RUNGS / (1 + len(rows)), 1, MOST_PARTS))
+    parts = int(
+        np.clip(room / rates.RUNGS / (1 + len(rows)), 1, FEW_PARTS if is_coarse else MOST_PARTS)
+    )
     lines, (kept, _) = paths.lines(net, prices, relaxation.limit(prices, cutoff), parts)
     return _guide(relaxation, prices, kept * rows, lines)
 
@@ -67,15 +70,18 @@ def _guide(relaxation: Relaxation, prices: np.ndarray, rows: np.ndarray, lines: 
     net = relaxation.network
     closes = clocks.windows_of(net).closes
     latest = np.maximum.accumulate(relaxation.grid.latest)[closes] + relaxation.facts.blur
-    overdue = as_bits(np.arange(net.points)[:, np.newaxis] > closes - net.steps)
-    row = _by_end_and_job(net, rows, 0)
+    by_due = np.argsort(relaxation.jobs.free_until())
+    overdue = np.arange(net.points)[:, np.newaxis] > (closes - net.steps)[by_due]
+    row = _by_job(net, net.starts(), rows, 0)
     return Guide(
         relaxation.grid,
         relaxation.cuts.stages(prices),
         relaxation.rounding(prices),
+        by_due,
         row,
         lines,
-        overdue,
+        as_bits(row[:, by_due] > 0),
+        as_bits(overdue),
         latest,
         _pace(relaxation),
     )
@@ -90,7 +96,8 @@ def _pace(relaxation: Relaxation) -> Pace:
         np.minimum.accumulate(clock[::-1])[::-1].copy()
         for clock in (paths.to, relaxation.grid.earliest)
     )
-    return Pace(paths.to, reach, earliest, np.argsort(free_until), np.sort(free_until))
+    weight = np.where(relaxation.jobs.deadline < math.inf, math.inf, relaxation.jobs.weight)
+    return Pace(paths.to, reach, earliest, free_until, weight)
 
 
 def _labels(relaxation: Relaxation, paths: Paths, net: Network, prices: np.ndarray) -> np.ndarray:
@@ -99,7 +106,7 @@ def _labels(relaxation: Relaxation, paths: Paths, net: Network, prices: np.ndarr
     return np.vstack([paths.before(net, prices), np.full(len(paths.rates), math.inf)])
 
 
-def _by_end_and_job(net: Network, rows: np.ndarray, elsewhere: int) -> np.ndarray:
+def _by_job(net: Network, points: np.ndarray, rows: np.ndarray, elsewhere: int) -> np.ndarray:
     table = np.full((net.points, len(net.steps)), elsewhere, np.uint32)
-    table[net.ends(), net.job] = rows
+    table[points, net.job] = rows
     return table

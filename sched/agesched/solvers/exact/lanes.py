@@ -1,18 +1,21 @@
 """Operations for kernels on a row of sixteen floats, which the processor does several at a time.
 
 numba's own loops over so short a row spend most of their time on checks. An operand may be a
-contiguous array of `WIDTH` floats, a float that stands for a row of itself, or an earlier result.
+contiguous array of `WIDTH` numbers, a float that stands for a row of itself, or an earlier result.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
 WIDTH = 16
+HALF = WIDTH // 2  # the most that one register holds
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+LANE = ir.IntType(32)
 
 
 class _Row(types.Type):
@@ -23,41 +26,88 @@ ROW = _Row(f"float64x{WIDTH}")
 register_model(_Row)(lambda manager, kind: models.PrimitiveModel(manager, kind, VECTOR))
 
 
-def _operation(result: types.Type, emit: Callable[[Any, Any, Any], ir.Value]) -> Any:
+def zero_rows(count: int) -> np.ndarray:
+    """Rows that each begin a cache line, and so are read sooner than those of `np.zeros`."""
+    room = np.zeros(count * WIDTH + HALF)
+    first = -room.ctypes.data // room.itemsize % HALF
+    return room[first : first + count * WIDTH].reshape(count, WIDTH)
+
+
+def _operation(result: types.Type, emit: Callable[..., ir.Value]) -> Any:
+    """An intrinsic with the operands that `emit` takes after its builder."""
+
     def operand(context: Any, builder: Any, kind: types.Type, value: ir.Value) -> ir.Value:
         if isinstance(kind, types.Array):
             data = context.make_array(kind)(context, builder, value).data
-            return builder.load(builder.bitcast(data, VECTOR.as_pointer()), align=8)
+            vector = ir.VectorType(context.get_data_type(kind.dtype), WIDTH)
+            return builder.load(builder.bitcast(data, vector.as_pointer()), align=8)
         if kind == ROW:
             return value
-        first = builder.insert_element(VECTOR(ir.Undefined), value, ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+        return _lanes(
+            builder, builder.insert_element(VECTOR(ir.Undefined), value, LANE(0)), [0] * WIDTH
+        )
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
         pairs = zip(signature.args, values, strict=True)
         return emit(builder, *(operand(context, builder, *pair) for pair in pairs))
 
-    return intrinsic(lambda typing, one, other: (result(one, other), generate))
+    typers = {
+        2: lambda typing, a: (result(a), generate),
+        3: lambda typing, a, b: (result(a, b), generate),
+        5: lambda typing, a, b, c, d: (result(a, b, c, d), generate),
+    }
+    return intrinsic(typers[emit.__code__.co_argcount])
 
 
-def _picked(typing: Any, values: types.Array, places: types.Array) -> Any:
-    """``values[places]``, for contiguous arrays and unsigned places."""
+def _lanes(builder: Any, row: ir.Value, lanes: Iterable[int], more: ir.Value = None) -> ir.Value:
+    """These lanes of a `row`, which goes on in `more`."""
+    lanes = list(lanes)
+    return builder.shuffle_vector(row, more or row, ir.VectorType(LANE, len(lanes))(lanes))
 
-    def generate(context: Any, builder: Any, signature: Any, arrays: Any) -> ir.Value:
-        pairs = zip(signature.args, arrays, strict=True)
-        source, index = (context.make_array(kind)(context, builder, it).data for kind, it in pairs)
-        row = VECTOR(ir.Undefined)
-        for lane in map(ir.IntType(32), range(WIDTH)):
-            place = builder.zext(builder.load(builder.gep(index, [lane])), ir.IntType(64))
-            row = builder.insert_element(row, builder.load(builder.gep(source, [place])), lane)
-        return row
 
-    return ROW(values, places), generate
+def _halves(builder: Any, row: ir.Value) -> list[ir.Value]:
+    return [_lanes(builder, row, range(first, first + HALF)) for first in (0, HALF)]
+
+
+def _picked(builder: Any, row: ir.Value, places: ir.Value) -> ir.Value:
+    """``row[places]``, half by half. In this form LLVM finds the instruction that permutes."""
+    results = []
+    for wanted in _halves(builder, places):
+        within, picks = builder.and_(wanted, wanted.type([HALF - 1] * HALF)), []
+        for source in _halves(builder, row):
+            picks.append(source.type(ir.Undefined))
+            for lane in map(LANE, range(HALF)):
+                value = builder.extract_element(source, builder.extract_element(within, lane))
+                picks[-1] = builder.insert_element(picks[-1], value, lane)
+        results.append(builder.select(builder.icmp_unsigned("==", wanted, within), *picks))
+    return _lanes(builder, results[0], range(WIDTH), results[1])
+
+
+def _if_below(builder: Any, a: ir.Value, b: ir.Value, yes: ir.Value, no: ir.Value) -> ir.Value:
+    return builder.select(builder.fcmp_ordered("<", a, b), yes, no)
+
+
+def _running_max(builder: Any, row: ir.Value) -> ir.Value:
+    for power in range(WIDTH.bit_length() - 1):
+        earlier = _lanes(builder, row, (max(0, lane - 2**power) for lane in range(WIDTH)))
+        row = _if_below(builder, row, earlier, earlier, row)
+    return row
+
+
+def _least(builder: Any, row: ir.Value) -> ir.Value:
+    for power in range(WIDTH.bit_length() - 1):
+        partner = _lanes(builder, row, (lane ^ 2**power for lane in range(WIDTH)))
+        row = _if_below(builder, row, partner, row, partner)
+    return builder.extract_element(row, LANE(0))
+
+
+def _count_up_to(builder: Any, one: ir.Value, other: ir.Value) -> ir.Value:
+    bits = builder.bitcast(builder.fcmp_ordered("<=", one, other), ir.IntType(WIDTH))
+    return builder.ctpop(builder.zext(bits, ir.IntType(64)))
 
 
 def _all_above(builder: Any, one: ir.Value, other: ir.Value) -> ir.Value:
-    bits = builder.bitcast(builder.fcmp_ordered("<=", one, other), ir.IntType(WIDTH))
-    return builder.icmp_unsigned("==", bits, bits.type(0))
+    return builder.icmp_unsigned("==", _count_up_to(builder, one, other), ir.IntType(64)(0))
 
 
 def _store(builder: Any, loaded: Any, value: ir.Value) -> ir.Value:
@@ -68,7 +118,12 @@ def _store(builder: Any, loaded: Any, value: ir.Value) -> ir.Value:
 plus = _operation(ROW, lambda builder, a, b: builder.fadd(a, b))
 minus = _operation(ROW, lambda builder, a, b: builder.fsub(a, b))
 times = _operation(ROW, lambda builder, a, b: builder.fmul(a, b))
-picked: Any = intrinsic(_picked)
-lower = _operation(ROW, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+lower = _operation(ROW, lambda builder, a, b: _if_below(builder, a, b, a, b))
+if_below = _operation(ROW, _if_below)
+picked = _operation(ROW, _picked)  # at places of 64 bits
+following = _operation(ROW, lambda builder, a: _lanes(builder, a, [*range(1, WIDTH), WIDTH - 1]))
+running_max = _operation(ROW, _running_max)
+least_of = _operation(types.float64, _least)
+count_up_to = _operation(types.uint64, _count_up_to)
 all_above = _operation(types.boolean, _all_above)
 store = _operation(ROW, _store)  # into an array

@@ -7,6 +7,7 @@ import numpy as np
 
 from agesched.problem import Variant, checks
 from agesched.solvers.annealing import Annealing, simulated_annealing
+from agesched.solvers.backward.beam import Beam
 from agesched.solvers.backward.core import Core
 from agesched.solvers.exact import forward, guides, separation, tools
 from agesched.solvers.exact.network import Flow
@@ -114,7 +115,7 @@ def touch_kernels(run: Run) -> None:
     relaxation.add_arcs(prices, math.inf, 1000)
     tools.add_rates(case)
     guide = guides.for_forward(relaxation, prices, math.inf, 0)
-    forward.search(run, core.jobs, core.facts, guide, math.inf, 1)
+    forward.search(core.jobs, core.facts, guide, Beam(run, math.inf, 1))
     steps = relaxation.grid.steps
     flow = Flow(np.arange(core.n), steps.cumsum(), np.ones(core.n), np.ones(core.n))
     relaxation.cuts.bonus(relaxation.network, prices)

@@ -69,19 +69,19 @@ class Network(NamedTuple):
 
 
 def network_of(jobs: Jobs, grid: Grid) -> Network:
-    """Every node at which its job can be on time."""
+    """Every node at which its job can be on time. At each point, those due last come first."""
     room, none = len(grid.steps) * len(grid.earliest), np.zeros(0, np.uint32)
     first_node = np.zeros(len(grid.earliest) + 1, np.uint32)
     network = Network(grid.steps, first_node, np.empty(room, np.uint16), np.empty(room), none, none)
-    _list_nodes(jobs, grid, network)
+    _list_nodes(jobs, grid, np.argsort(-jobs.free_until()), network)
     return network.cut()
 
 
 @kernel
-def _list_nodes(jobs: Jobs, grid: Grid, network: Network) -> None:
+def _list_nodes(jobs: Jobs, grid: Grid, order: np.ndarray, network: Network) -> None:
     count, last = 0, len(grid.earliest) - 1
     for end in range(1, last + 1):
-        for job in range(len(grid.steps) if grid.earliest[last - end] < math.inf else 0):
+        for job in order[: len(order) if grid.earliest[last - end] < math.inf else 0]:
             start = end - grid.steps[job]
             if start >= 0 and grid.earliest[start] < math.inf:
                 clock = grid.earliest[start] + jobs.processing[job] * grid.least_factor[start]

@@ -19,9 +19,18 @@ import numpy as np
 from agesched.solvers.compiled import as_index, inlined, kernel, unsigned
 from agesched.solvers.exact.arcs import arcs_into
 from agesched.solvers.exact.grid import Grid
-from agesched.solvers.exact.lanes import all_above, minus, plus, store
+from agesched.solvers.exact.lanes import all_above, lower, minus, plus, store, times
 from agesched.solvers.exact.network import Network, ending_at
-from agesched.solvers.exact.rates import RUNGS, Ladder, Step, best_rung, gather, row_of, step_of
+from agesched.solvers.exact.rates import (
+    RUNGS,
+    Ladder,
+    Row,
+    Step,
+    best_rung,
+    gather,
+    row_of,
+    step_of,
+)
 
 LINES_PER_CALL = 1_000_000
 
@@ -49,6 +58,16 @@ def empty_onward(ladder: Ladder, rows: int, last_rows: slice, parts: int) -> Onw
     lines, span = np.full((rows, len(slopes)), math.inf), np.tile([len(slopes), 0], (rows, 1))
     lines[last_rows, 0], span[last_rows] = 0.0, (0, 1)
     return Onward(slopes, rung, place - rung, above, lines, span)
+
+
+@inlined
+def lines_at(onward: Onward, row: int, delay: float) -> Row:
+    """The least of these is the least of a row's lines at a `delay`."""
+    least, last = plus(math.inf, 0.0), len(onward.slopes) - RUNGS
+    for k in range(onward.span[row, 0], onward.span[row, 1], RUNGS):
+        k = unsigned(min(k, last))
+        least = lower(plus(onward.lines[row, k:], times(onward.slopes[k:], delay)), least)
+    return least
 
 
 @kernel
@@ -83,7 +102,7 @@ def backward(
             store(totals, math.inf)
             first, stop = len(own), 0
             if before[0] < math.inf:
-                best = best_rung(ladder, step, before)
+                best = as_index(best_rung(ladder, step, before)) if step.spare > 0 else RUNGS
                 if best == 0 and len(network.first_arc) == 0:
                     first, stop = _shift(onward, step, lines, span, before, limit, own)
                 else:

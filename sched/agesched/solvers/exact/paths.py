@@ -7,6 +7,7 @@ import numpy as np
 
 from agesched.solvers.exact import arcs, network, onward, rates
 from agesched.solvers.exact.grid import Grid
+from agesched.solvers.exact.lanes import zero_rows
 from agesched.solvers.exact.network import Network
 from agesched.solvers.exact.rates import Ladder
 
@@ -68,15 +69,14 @@ class RatePaths(Paths):
         self, grid: Grid, ladder: Ladder, has_arcs: bool, check: Callable[[], None]
     ) -> None:
         self._grid, self._check, self.ladder, self.rates = grid, check, ladder, ladder.rates
-        self.effort = 6 if has_arcs else 10
+        self.effort = 3 if has_arcs else 7
         self._labels, self._room = np.zeros((0, rates.RUNGS)), np.empty((2, rates.RUNGS))
-        self._waiting = np.empty(len(grid.steps), np.int64)
 
     def shortest(self, net: Network, prices: np.ndarray, visits: np.ndarray) -> float:
         if len(self._labels) != (rows := 1 + len(net.job) if net.has_arcs else net.points):
-            self._labels, self._flow = np.zeros((2, rows, rates.RUNGS))
+            self._labels, self._flow = zero_rows(rows), zero_rows(rows)
         given = self._grid, net, self.ladder, prices, self._labels
-        rates.forward(*given, self._room, self._waiting)
+        rates.forward(*given, self._room)
         lengths = self._labels[_last_rows(net), 0]
         if (length := lengths.min(initial=math.inf)) < math.inf:
             self._flow[:] = 0
@@ -103,7 +103,7 @@ class RatePaths(Paths):
         if not net.has_arcs:
             return self._labels
         gathered = np.zeros_like(self._labels)
-        rates.forward(self._grid, net, self.ladder, prices, self._labels, gathered, self._waiting)
+        rates.forward(self._grid, net, self.ladder, prices, self._labels, gathered)
         return gathered[1:]
 
 

@@ -23,13 +23,27 @@ import numpy as np
 from agesched.solvers.compiled import as_index, inlined, kernel, unsigned
 from agesched.solvers.exact.arcs import arcs_into
 from agesched.solvers.exact.grid import Grid
-from agesched.solvers.exact.lanes import WIDTH, all_above, lower, minus, picked, plus, store, times
+from agesched.solvers.exact.lanes import (
+    WIDTH,
+    all_above,
+    count_up_to,
+    following,
+    if_below,
+    lower,
+    minus,
+    picked,
+    plus,
+    running_max,
+    store,
+    times,
+)
 from agesched.solvers.exact.network import Network, earned_at, ending_at, start_of, visit
 from agesched.solvers.jobs import Jobs
 
 RUNGS = WIDTH
-TOP = 10  # the highest rate, in multiples of the typical one
+DENSE, SPARSE = 4.8, (6.3, 9.5, 18, 50)  # rates, in multiples of the typical one
 LEAST_FLOW = 1e-6
+TINY = 1e-300  # in place of no time to spare, so that a flat label does not count as a rise
 
 Row = Any  # of labels, as `lanes` handles it
 
@@ -38,6 +52,7 @@ class Ladder(NamedTuple):
     """The rates, and what each job does to them."""
 
     rates: np.ndarray  # rising from 0
+    gaps: np.ndarray  # from each rate to the next
     processing: np.ndarray
     due: np.ndarray  # or the deadline
     weight: np.ndarray  # the greatest θ
@@ -46,8 +61,12 @@ class Ladder(NamedTuple):
 
 
 def rates_around(typical: float) -> np.ndarray:
-    """About evenly spaced up to the `typical` rate, and then ever wider."""
-    return typical * np.expm1(np.linspace(0, np.log1p(TOP), RUNGS))
+    """About evenly spaced up to the `typical` rate, and then ever wider.
+
+    A deadline that is barely met can make time worth far more than all the tardy weight.
+    """
+    dense = np.expm1(np.linspace(0, np.log1p(DENSE), RUNGS - len(SPARSE)))
+    return typical * np.append(dense, SPARSE)
 
 
 def rates_above(least: float) -> np.ndarray:
@@ -59,8 +78,10 @@ def ladder_of(jobs: Jobs, rates: np.ndarray) -> Ladder:
     is_b = jobs.deadline < math.inf
     due, weight = np.where(is_b, jobs.deadline, jobs.due), np.where(is_b, rates[-1], jobs.weight)
     place = np.interp(weight[:, np.newaxis] + rates, rates, np.arange(RUNGS))
-    rung = np.minimum(place.astype(np.uint32), RUNGS - 2)
-    return Ladder(rates, jobs.processing, due, weight, rung, place - rung)
+    rung = np.minimum(place.astype(np.int64), RUNGS - 2)
+    return Ladder(
+        rates, np.diff(rates, append=math.inf), jobs.processing, due, weight, rung, place - rung
+    )
 
 
 class Step(NamedTuple):
@@ -115,51 +136,37 @@ def _is_at_ease(ladder: Ladder, step: Step, before: np.ndarray) -> bool:
 
 
 @inlined
+def _rises(before: np.ndarray) -> Row:
+    return minus(following(before), before)
+
+
+@inlined
 def best_rung(ladder: Ladder, step: Step, before: np.ndarray) -> int:
-    """The rung up to which a greater θ pays, or `RUNGS` if the job is tardy anyway."""
-    if step.spare <= 0:
-        return RUNGS
-    best, peak = 0, before[0]
-    if not _is_at_ease(ladder, step, before):
-        for i in range(1, RUNGS):
-            if before[i] - ladder.rates[i] * step.spare > peak:
-                best, peak = i, before[i] - ladder.rates[i] * step.spare
-    return best
+    """The rung up to which a greater θ pays. The labels are concave, so their rises decide."""
+    return count_up_to(times(ladder.gaps, max(step.spare, TINY)), _rises(before))
 
 
 @inlined
 def _source(ladder: Ladder, job: int, i: int, best: int) -> tuple[int, float]:
     """The rung and share at which label i reads the labels before `job`."""
-    if best == RUNGS or ladder.rates[i] + ladder.weight[job] < ladder.rates[best]:
+    if ladder.rates[i] < ladder.rates[best] - ladder.weight[job]:
         return as_index(ladder.rung[job, i]), ladder.share[job, i]
-    rung = max(i, best)
+    rung = max(i, as_index(best))
     below = min(rung, RUNGS - 2)
     return below, float(rung - below)
 
 
 @inlined
-def _extend(ladder: Ladder, step: Step, before: np.ndarray, after: np.ndarray) -> int:
-    """Write the labels `after` a step, and return its `best_rung`."""
-    best = best_rung(ladder, step, before)
-    charged = plus(before, 0.0)
-    if best > 0:
-        low, high = picked(before, ladder.rung[step.job]), picked(before[1:], ladder.rung[step.job])
-        charged = plus(low, times(ladder.share[step.job], minus(high, low)))
-    if 0 < best < RUNGS:
-        store(after, minus(charged, ladder.weight[step.job] * step.spare))
-        for i in range(RUNGS):
-            if ladder.rates[i] + ladder.weight[step.job] >= ladder.rates[best]:
-                rung = unsigned(max(i, best))
-                after[i] = before[rung] - (ladder.rates[rung] - ladder.rates[i]) * step.spare
-        charged = plus(after, 0.0)
-    store(after, _moved(ladder, step, charged))
-    return best
-
-
-@inlined
-def _lift(row: np.ndarray) -> None:
-    for i in range(1, RUNGS):
-        row[i] = max(row[i], row[i - 1])
+def _extended(ladder: Ladder, step: Step, before: np.ndarray) -> Row:
+    """The labels after a step. Each takes the θ that leads to the `best_rung`, if it can."""
+    best, spare = best_rung(ladder, step, before), max(0.0, step.spare)
+    rates, weight, rung = ladder.rates, ladder.weight[step.job], ladder.rung[step.job]
+    at_best = plus(before[best], times(minus(rates, rates[best]), spare))
+    between = times(ladder.share[step.job], picked(_rises(before), rung))
+    at_weight = minus(plus(picked(before, rung), between), weight * spare)
+    charged = if_below(rates, rates[best], at_best, before)
+    charged = if_below(rates, rates[best] - weight, at_weight, charged)
+    return _moved(ladder, step, charged)
 
 
 @kernel
@@ -170,42 +177,29 @@ def forward(
     prices: np.ndarray,
     labels: np.ndarray,
     room: np.ndarray,
-    waiting: np.ndarray,
 ) -> None:
     """Write all `labels` but row 0.
 
-    `room` needs two rows as scratch. With one more for each node, it keeps what they gather.
-    `waiting` is scratch for the nodes of one point. Without arcs, a tight loop first settles most
-    of them: those at ease, and those that are too long in any case.
+    `room` needs a row as scratch. With one more for each node, it keeps what they gather by arcs.
+    Without arcs, most nodes are at ease, and stand together: `network_of` lists them by due date.
     """
-    after, has_arcs = room[0], len(network.first_arc) > 0
     for end in range(1, len(grid.earliest)):
-        least, count = plus(math.inf, 0.0), 0
-        for node in ending_at(network, end):
-            if not has_arcs:
+        if len(network.first_arc):
+            for node in ending_at(network, end):
                 step = step_of(grid, network, ladder, prices, node, end)
-                moved = _moved(ladder, step, labels[step.start])
-                if _is_at_ease(ladder, step, labels[step.start]):
-                    least = lower(moved, least)
-                if all_above(moved, least) or _is_at_ease(ladder, step, labels[step.start]):
-                    continue
-            waiting[unsigned(count)], count = node, count + 1
-        for node in waiting[:count]:
+                before = room[unsigned(min(node + 1, len(room) - 1))]
+                store(before, gather(network, labels, node, step))
+                store(labels[unsigned(node + 1)], running_max(_extended(ladder, step, before)))
+            continue
+        least = plus(math.inf, 0.0)
+        for node in ending_at(network, end):
             step = step_of(grid, network, ladder, prices, node, end)
-            gathered = gather(network, labels, node, step)
-            if not all_above(_moved(ladder, step, gathered), least):
-                before = room[min(node + 1, len(room) - 1)]
-                store(before, gathered)
-                if before[0] < math.inf:
-                    _extend(ladder, step, before, after)
-                    least = lower(after, least)
-            if has_arcs:
-                store(labels[node + 1], least)
-                _lift(labels[node + 1])
-                least = plus(math.inf, 0.0)
-        if not has_arcs:
-            store(labels[end], least)
-            _lift(labels[end])
+            before = labels[step.start]
+            if _is_at_ease(ladder, step, before):
+                least = lower(_moved(ladder, step, before), least)
+            else:
+                least = lower(_extended(ladder, step, before), least)
+        store(labels[unsigned(end)], running_max(least))
 
 
 @kernel
@@ -235,7 +229,8 @@ def count_visits(
             store(before, gather(network, labels, node, step))
             if all_above(_moved(ladder, step, before), labels[row]):
                 continue
-            best = _extend(ladder, step, before, after)
+            best = best_rung(ladder, step, before)
+            store(after, _extended(ladder, step, before))
             for i in range(RUNGS - 1, -1, -1):
                 amount = flow[row, i]
                 if i > 0 and labels[row, i] == labels[row, i - 1]:

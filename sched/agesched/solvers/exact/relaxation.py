@@ -29,6 +29,7 @@ FEW_JOBS = 40  # up to here, narrowing by sets does not pay; up to half as many,
 MANY_JOBS = 120  # beyond this, arcs are so dear that the cuts go first
 NARROW_AGAIN, NARROW_ON = 0.9, 0.98  # shares of the size that it had before
 RECENT, TRAIL = 4, 30  # for each job: paths to remember, and nodes in one of them
+OTHER_LADDERS = 3, 1 / 3, 1.15, 1 / 1.15  # times the present one
 CUT_SCALE = 2  # of a multiplier, relative to a mean price
 BYTES_PER_ROW = 1000  # of the rates: its labels, flow and lines, and their copies for a search
 
@@ -177,6 +178,17 @@ class Relaxation:
             self._use(rates.ladder_of(ending.jobs, rates.rates_above(ending.rate)))
         else:
             self._use(rates.ladder_of(self.jobs, rates.rates_around(typical)))
+
+    def fit_rates(self, prices: np.ndarray, least_gain: float) -> bool:
+        """Take a higher or a lower ladder, if that gains. Returns whether."""
+        jobs, own = self.ending.jobs if self.ending else self.jobs, self.paths
+        best, bound = own, self.evaluate(prices)[0] + least_gain
+        for factor in OTHER_LADDERS:
+            self._use(rates.ladder_of(jobs, factor * own.rates))
+            if (other := self.evaluate(prices)[0]) > bound:
+                best, bound = self.paths, other
+        self.paths = best
+        return best is not own
 
     def drop_rates(self) -> None:
         self._use(None)

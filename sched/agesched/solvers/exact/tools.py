@@ -2,13 +2,17 @@
 
 import math
 
+import numpy as np
+
 from agesched.solvers.exact import splits
 from agesched.solvers.exact.case import FRESH, Case
 from agesched.solvers.exact.relaxation import BYTES_PER_ROW
 
 MAX_ARCS, BYTES_PER_ARC = 100_000_000, 5
 FEW_ARCS, VERY_FEW_ARCS = 10, 6  # for each node: so few are added before the rates, and the cuts
+CHEAP_ARCS = 150_000  # so few cost less than a renewal of the cuts
 PROMISE = 0.04  # of the gap: rates that close this much at once are tuned before the arcs
+REFIT = 0.008  # of the gap: what another ladder must close at once
 
 AFTER_CUTS = 5, 0.5, 6  # to tune with new cuts: the least rounds, the reach and the patience
 CUTS_PAY = 0.9  # a renewal pays if it leaves less than this share of the gap
@@ -17,7 +21,7 @@ VERY_LOOSE = 0.03  # a gap, as a share of the cost
 
 # Each of these waits until a pass would take so many rounds of the ascent.
 ARCS_AFTER, RATES_AFTER, CUTS_AFTER = 12, 20, 12
-LOOSE_AFTER = 3  # for the cuts, and for tuning with arcs, if the gap is loose
+LOOSE_AFTER = 3  # for the cuts, if the gap is loose
 
 
 def prepare(case: Case) -> None:
@@ -55,8 +59,11 @@ def add_plain_cuts(case: Case) -> None:
 
 
 def add_the_rest(case: Case) -> None:
-    """Many arcs make the tuning of cuts dear, so a very loose gap gets its cuts first."""
-    if case.is_loose(VERY_LOOSE):
+    """Many arcs make the tuning of cuts dear, so a very loose gap gets its cuts first.
+
+    Under learning the passes close the same part of such a gap as the cuts do, and sooner.
+    """
+    if case.is_loose(VERY_LOOSE) and case.task.core.jobs.curve.never_falls:
         _connect(case, VERY_FEW_ARCS * case.relaxation.size)
         if not case.relaxation.network.has_arcs:
             renew_cuts(case)
@@ -77,6 +84,9 @@ def renew_cuts(case: Case, tries: int = 1) -> None:
     """Tune on with new cuts, until so many `tries` have not paid."""
     case.was_cut = True
     while tries and case.goes_on and not case.is_close():
+        _connect(case, CHEAP_ARCS)
+        if not case.goes_on:
+            return
         gap = case.gap
         if (prices := case.relaxation.renew_cuts(case.prices, gap)) is None:
             return
@@ -89,10 +99,12 @@ def renew_cuts(case: Case, tries: int = 1) -> None:
 def add_rates(case: Case) -> None:
     """Centre the ladder on what time is worth in the best schedule: its tardy weight.
 
+    Delays arise where the factor changes, so a job counts by the share of that change before it.
     A machine that learns catches up, so fewer jobs wait for any one delay.
     """
-    jobs = case.task.core.jobs
-    typical = max(case.task.tardy()[1].sum(), jobs.weight.mean())
+    jobs, (order, tardy) = case.task.core.jobs, case.task.tardy()
+    change = np.abs(jobs.curve.factor(jobs.load[order].cumsum()) - jobs.curve.factor(np.zeros(1)))
+    typical = max(tardy @ (change / change[-1]) if change[-1] else tardy.sum(), jobs.weight.mean())
     case.relaxation.add_rates(typical / (1 if jobs.curve.never_falls else 2))
 
 
@@ -108,6 +120,9 @@ def _tune_rates(case: Case) -> None:
     if case.goes_on and _rates_fit(case, case.relaxation.network.has_arcs):
         add_rates(case)
         case.retune()
+        while case.goes_on and case.relaxation.fit_rates(case.prices, REFIT * case.gap):
+            case.passes.forget()
+            case.retune()
 
 
 def _rates_fit(case: Case, with_arcs: bool) -> bool:
@@ -123,5 +138,4 @@ def _connect(case: Case, most: float) -> None:
             case.relaxation.drop_rates()
         most = min(most, MAX_ARCS, case.task.spare() / 2 / BYTES_PER_ARC)
         if case.relaxation.add_arcs(case.prices, case.task.cutoff, int(most)):
-            case.search_until(LOOSE_AFTER * case.is_loose())
             case.retune()

@@ -1,0 +1,92 @@
+"""What the forward search is told of the jobs that a head lacks."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from agesched.solvers.backward.rules import Facts
+from agesched.solvers.compiled import helper, inlined, trailing_zeros, unsigned
+from agesched.solvers.exact.cuts import Stages
+from agesched.solvers.exact.grid import Grid
+from agesched.solvers.exact.onward import Onward
+from agesched.solvers.jobs import Jobs
+
+
+class Pace(NamedTuple):
+    """No path gets from point x to a point y or beyond in less time than reach[y] − start[x]."""
+
+    start: np.ndarray
+    reach: np.ndarray
+    earliest: np.ndarray  # the clock at a point or beyond
+    free_until: np.ndarray  # of each job
+    least_weight: np.ndarray  # of each job; infinite for B
+
+
+class Guide(NamedTuple):
+    """What the relaxation knows. A set of jobs is a row of bits, in the order `by_due`."""
+
+    grid: Grid
+    stages: Stages
+    allowance: float  # for rounding
+    by_due: np.ndarray  # the jobs, by the clock until which they are free
+    row: np.ndarray  # [k, j]: of `onward`, if job j starts at point k; 0 if it cannot
+    onward: Onward
+    startable: np.ndarray  # [k]: the jobs that have such a row
+    overdue: np.ndarray  # [k]: the jobs that can no longer start at point k: at the last, all
+    latest_ends: np.ndarray  # of each job, on the clock
+    pace: Pace
+
+
+def as_bits(matrix: np.ndarray) -> np.ndarray:
+    """Each row of truth values as 64-bit words."""
+    padded = np.pad(matrix, ((0, 0), (0, -matrix.shape[1] % 64)))
+    return np.packbits(np.ascontiguousarray(padded), axis=1, bitorder="little").view("<u8")
+
+
+@inlined
+def take_first(guide: Guide, word: int, bits: int) -> tuple[int, int]:
+    """The first job of one `word` of a set, and the other bits."""
+    job = guide.by_due[unsigned(64 * word) + trailing_zeros(bits)]
+    return unsigned(job), bits & (bits - unsigned(1))
+
+
+@inlined
+def _lacking(guide: Guide, held: np.ndarray, word: int) -> int:
+    return guide.overdue[-1, word] & ~held[word]
+
+
+@helper
+def owed(guide: Guide, held: np.ndarray, stage: int) -> float:
+    """What the jobs that are not `held` must earn, if they start in that `stage`."""
+    prices, owed = guide.stages.prices[stage], guide.stages.tail_owes[stage] - guide.allowance
+    for word in range(len(held)):
+        bits = _lacking(guide, held, word)
+        while bits:
+            job, bits = take_first(guide, word, bits)
+            owed += prices[job]
+    return owed
+
+
+@inlined
+def overload(
+    jobs: Jobs, facts: Facts, guide: Guide, head: np.void, held: np.ndarray
+) -> tuple[float, float]:
+    """A bound on the rest that needs no prices, and the weight that is past due.
+
+    Of the jobs that are due by some time, one ends after all their work. The prices only know the
+    due dates that bind on the shortest paths, and a cheap but slow head can miss others.
+    """
+    pace, point, lightest, least, rate = guide.pace, unsigned(head["point"]), math.inf, 0.0, 0.0
+    ahead = head["clock"] - pace.start[point] - facts.blur
+    for word in range(len(held)):
+        bits = _lacking(guide, held, word)
+        while bits:
+            job, bits = take_first(guide, word, bits)
+            point += unsigned(guide.grid.steps[job])
+            lightest = min(lightest, pace.least_weight[job])
+            clock = max(pace.earliest[point], ahead + pace.reach[point]) - facts.blur
+            if clock > pace.free_until[job]:
+                least = max(least, lightest * (clock - pace.free_until[job]))
+                rate += jobs.weight[job] * (jobs.due[job] <= head["clock"])
+    return least, rate
