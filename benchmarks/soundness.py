@@ -120,9 +120,7 @@ FORCES = {
     ),
     "few states": lambda rng, n: patch.multiple(backward, MANY_STATES=2, NEAR_TIES=1),
     "few spares": lambda rng, n: patch.object(beam, "FEW_STATES", 1),
-    "aims": lambda rng, n: patch.multiple(
-        direction, NARROW=1, OVERSHOOT=rng.uniform(0.6, 2)
-    ),
+    "aims": lambda rng, n: patch.multiple(direction, NARROW=1, OVERSHOOT=rng.uniform(0.6, 2)),
 }
 CHANCES = {
     "search last": 0.8,

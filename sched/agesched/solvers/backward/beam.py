@@ -8,17 +8,28 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from agesched.solvers.compiled import as_index, inlined, unsigned
 from agesched.solvers.run import Run
 
 CHILDREN_PER_STATE = 3  # room for children before the worst must go
 JOBS_PER_CALL = 3_000_000
 FEW_STATES, MANY_STATES, NARROWING = 50, 1000, 3
 
+
+class Rivals(NamedTuple):
+    """A hash table of children."""
+
+    buckets: np.ndarray
+    links: np.ndarray
+    alive: np.ndarray
+
+
 Expand = Callable[[int, float, np.ndarray, int], tuple[int, int]]
-Sieve = Callable[[np.ndarray, int, np.ndarray, np.ndarray, np.ndarray], int]
+Sieve = Callable[[np.ndarray, int, Rivals], int]
 
 
 @dataclass
@@ -48,8 +59,8 @@ class Beam:
         """The next layer, in order. Both kernels work for a short while, and say where to go on.
 
         ``expand(parent, limit, children, count)`` appends those children, up to `n` of a parent,
-        whose bound is below the limit. ``sieve(children, index, buckets, links, alive)`` finds
-        rivals through a hash table, and marks the children that lose.
+        whose bound is below the limit. ``sieve(children, index, rivals)`` marks those that lose
+        to another with the same jobs.
         """
         children = np.empty(
             min(CHILDREN_PER_STATE * self.width, len(parents) * n) + n, parents.dtype
@@ -73,12 +84,11 @@ class Beam:
     def _undominated(self, sieve: Sieve, children: np.ndarray) -> np.ndarray:
         count = len(children)
         buckets = np.full(1 << count.bit_length(), -1, np.int32)
-        links, alive = np.empty(count, np.int32), np.ones(count, bool)
-        done = 0
-        while (done := sieve(children, done, buckets, links, alive)) < count:
+        rivals, done = Rivals(buckets, np.empty(count, np.int32), np.ones(count, bool)), 0
+        while (done := sieve(children, done, rivals)) < count:
             self.run.check()
             self.stalls += 1
-        return np.flatnonzero(alive)
+        return np.flatnonzero(rivals.alive)
 
     def _best(self, states: np.ndarray, among: np.ndarray) -> tuple[np.ndarray, float]:
         """Those to keep, in order, and the least bound left out.
@@ -95,6 +105,24 @@ class Beam:
         chosen = bounds < limit
         chosen[np.flatnonzero(bounds == limit)[: width - chosen.sum()]] = True
         return among[chosen], limit
+
+
+@inlined
+def first_rival(rivals: Rivals, index: int, key: int) -> int:
+    """Enter a child into the table, and return the latest one before it that may have its key."""
+    bucket = as_index(key >> unsigned(1)) & (len(rivals.buckets) - 1)
+    rivals.links[index], rivals.buckets[bucket] = rivals.buckets[bucket], index
+    return next_rival(rivals, index)
+
+
+@inlined
+def next_rival(rivals: Rivals, index: int) -> int:
+    """The one before that, or -1. Those that have lost leave the table on the way."""
+    rival = as_index(rivals.links[index])
+    while rival >= 0 and not rivals.alive[rival]:
+        rival = as_index(rivals.links[rival])
+    rivals.links[index] = rival
+    return rival
 
 
 @lru_cache(16)

@@ -17,7 +17,10 @@ from agesched.solvers.backward.beam import (
     MANY_STATES,
     NARROWING,
     Beam,
+    Rivals,
+    first_rival,
     hash_keys,
+    next_rival,
 )
 from agesched.solvers.backward.heads import HeadBounds, least_between
 from agesched.solvers.backward.rules import Facts, another_goes_last, swap_wins_after
@@ -204,31 +207,26 @@ def _sieve(
     scratch: Scratch,
     children: np.ndarray,
     index: int,
-    buckets: np.ndarray,
-    links: np.ndarray,
-    alive: np.ndarray,
+    rivals: Rivals,
 ) -> int:
     """Compare children with the earlier ones of the same head, for a short while.
 
     Returns the first child not yet compared.
     """
-    effort = 0
+    alive, effort = rivals.alive, 0
     while index < len(children) and effort < JOBS_PER_CALL:
         new = children[index]
-        bucket = as_index(new.key >> np.uint64(1)) & (len(buckets) - 1)
-        rival = buckets[bucket]
+        rival = first_rival(rivals, index, new.key)
         while rival >= 0 and alive[index]:
             old = children[rival]
-            if alive[rival] and old.key == new.key:
+            if old.key == new.key:
                 effort += len(scratch.marks)
                 given = jobs, facts, layer.tails, layer.depth
                 if dominates(*given, old, new, rival < index, scratch.hinges):
                     alive[index] = not _same_head(layer, old, new, scratch.marks)
                 elif dominates(*given, new, old, index < rival, scratch.hinges):
                     alive[rival] = not _same_head(layer, old, new, scratch.marks)
-            rival = links[rival]
-        if alive[index]:
-            links[index], buckets[bucket] = buckets[bucket], index
+            rival = next_rival(rivals, rival)
         index, effort = index + 1, effort + 20
     return index
 

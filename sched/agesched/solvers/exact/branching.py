@@ -10,9 +10,10 @@ from agesched.solvers.exact.direction import WIDENING
 from agesched.solvers.exact.splits import Split
 
 SPLIT_AFTER, TORN_AFTER = 12, 3  # a split waits until a pass would take so many rounds of tuning
+LEARNING_AFTER = 12  # enough to tell whether the passes will do
 WORTH_SPLITTING = 1.6  # a split must leave less than this many gaps in its two cases together,
 FEWER_PASSES = 0.5  # or less than this share of the work to their passes,
-LEAST_STRIDE = 0.03  # if each of those gains at least this share of the gap
+LEAST_STRIDES = 0.03, 0.125  # if each gains this share of the gap; in sight of a proof, more
 ALIKE = 0.9  # a case that keeps this share of the gap has gained nothing by the split
 MOST_IN_VAIN = 30  # splits by place that gain too little, in the whole proof
 WIDE, WIDER = 0.01, 0.03  # gaps, as shares of the cost
@@ -20,16 +21,19 @@ SLIGHT, NOTHING = 0.1, 1e-3  # of the gap, for the spread of a job's cost
 
 
 def is_torn(case: Case) -> bool:
-    """Whether a split promises more than the tools that are left, and so goes before them."""
-    task = case.task
+    """Whether a split promises more than the tools that are left, and so goes before them.
+
+    Under learning that is so until there are arcs, which make each further case dear.
+    """
+    task, relaxation = case.task, case.relaxation
     if effort_to_split(case) == math.inf or len(case.tried) > 1 or case.is_close():
         return False
-    if case.gap <= WIDE * task.cutoff:
-        return False
     if not task.core.jobs.curve.never_falls:
-        return case.is_loose(WIDER) and not case.relaxation.network.has_arcs
-    has_long_jobs = splits.long_jobs(case.relaxation.grid.steps).any()
-    return _choice(case).spread > (SLIGHT if has_long_jobs else 1) * case.gap
+        is_cheap = case.is_loose(WIDER) and not relaxation.network.has_arcs
+        return is_cheap and not (case.tried and case.is_in_sight())
+    has_long_jobs = splits.long_jobs(relaxation.grid.steps).any()
+    is_wide = case.gap > WIDE * task.cutoff
+    return is_wide and _choice(case).spread > (SLIGHT if has_long_jobs else 1) * case.gap
 
 
 def effort_to_split(case: Case) -> float:
@@ -37,7 +41,8 @@ def effort_to_split(case: Case) -> float:
     if len(case.tried) == case.task.core.n or not case.has_room():
         return math.inf
     if case.tools:
-        return case.wait(TORN_AFTER)
+        learns = not case.task.core.jobs.curve.never_falls
+        return case.effort_of(LEARNING_AFTER) if learns else case.wait(TORN_AFTER)
     return case.wait(SPLIT_AFTER / (3 if case.passes.are_far() else 1) * 3.0 ** len(case.tried))
 
 
@@ -52,7 +57,7 @@ def _choice(case: Case) -> Split:
 
 def _is_worth(case: Case, halves: list[Case]) -> bool:
     """Whether they leave much less of the gap, or much less to the passes."""
-    stride = max(case.passes.stride() or math.inf, LEAST_STRIDE * case.gap)
+    stride = max(case.passes.stride() or math.inf, LEAST_STRIDES[case.is_in_sight()] * case.gap)
     passes = sum(WIDENING ** min(0, (half.gap - case.gap) / stride) for half in halves)
     return sum(half.gap for half in halves) < WORTH_SPLITTING * case.gap or passes < FEWER_PASSES
 

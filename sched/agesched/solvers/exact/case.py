@@ -87,18 +87,25 @@ class Case:
         """Whether the passes have left so little of the gap that other tools seldom help."""
         return self.task.cutoff - self.passes.reached < CLOSE * self.gap
 
+    def is_in_sight(self) -> bool:
+        """Whether the passes promise a proof."""
+        return self.passes.can_close(self.gap, IN_SIGHT)
+
     def is_loose(self, share: float = LOOSE) -> bool:
         """Whether even the rates leave that share of the cost open."""
         return self.relaxation.has_rates and self.gap > share * self.task.cutoff
 
     def wait(self, rounds: float) -> float:
         """The effort of so many rounds of tuning, or more if the passes are close."""
-        return self._allowed(rounds * self._round_effort())
+        return self._allowed(self.effort_of(rounds))
+
+    def effort_of(self, rounds: float) -> float:
+        return rounds * self._round_effort()
 
     def _allowed(self, effort: float) -> float:
         if self.is_close():
             return effort * CLOSE_WAIT
-        return effort * (SIGHT_WAIT if self.passes.can_close(self.gap, IN_SIGHT) else 1)
+        return effort * (SIGHT_WAIT if self.is_in_sight() else 1)
 
     def search_until(self, rounds: float) -> None:
         while self.search(self.wait(rounds)):
@@ -107,14 +114,17 @@ class Case:
     def search(self, most_effort: float) -> bool:
         """Make a wider pass, unless it would take `most_effort` or not fit. Returns whether."""
         direction = self.passes.next_of(self.task.spare())
-        if not (self.goes_on and direction and self.passes.effort_of(direction) < most_effort):
+        if not (self.goes_on and direction and self._effort_for(direction) < most_effort):
             return False
         cost = self.task.run.cost
         self._widen(direction)
         if self.is_open and self.task.run.cost < cost:
             self._shrink()
-        self.has_ended = self.is_open and self._should_end(self.passes.effort_of(direction))
+        self.has_ended = self.is_open and self._should_end(self._effort_for(direction))
         return True
+
+    def _effort_for(self, direction: Direction) -> float:
+        return self.passes.effort_of(direction, self.relaxed)
 
     def _should_end(self, effort: float) -> bool:
         """Whether some endings hold most of the tardy weight, and cost less than going on."""

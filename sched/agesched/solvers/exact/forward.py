@@ -20,7 +20,10 @@ from agesched.solvers.backward.beam import (
     JOBS_PER_CALL,
     MANY_STATES,
     Beam,
+    Rivals,
+    first_rival,
     hash_keys,
+    next_rival,
 )
 from agesched.solvers.backward.rules import Facts, precedences, swap_wins_after, wins
 from agesched.solvers.compiled import as_index, inlined, kernel, unsigned
@@ -96,7 +99,8 @@ def layers(jobs: Jobs, facts: Facts, guide: Guide, beam: Beam) -> Iterator[np.nd
             beam.give_up()
         expand = partial(_expand, jobs, facts, guide, scratch, heads, sets)
         heads = beam.following(heads, n, expand, partial(_sieve, facts, sets, bits))
-        heads = heads.take(heads["job"].astype(np.uint16).argsort(kind="stable"))
+        # Rivals have one point. Neighbours that share it read the same parts of the guide.
+        heads = heads.take(np.lexsort([heads[key].astype(np.uint16) for key in ("job", "point")]))
         sets = sets.take(heads["parent"], axis=0) | bits.take(heads["job"], axis=0)
         yield heads
 
@@ -177,22 +181,19 @@ def _sieve(
     bits: np.ndarray,
     children: np.ndarray,
     index: int,
-    buckets: np.ndarray,
-    links: np.ndarray,
-    alive: np.ndarray,
+    rivals: Rivals,
 ) -> int:
     """Drop a head if another of the same jobs ends no later and wins. Returns where to go on.
 
     The quicker head also saves its lead on every job that is past due.
     """
-    effort = 0
+    alive, effort = rivals.alive, 0
     while index < len(children) and effort < JOBS_PER_CALL:
         new = children[index]
-        bucket = as_index(new.key >> np.uint64(1)) & (len(buckets) - 1)
-        rival = buckets[bucket]
+        rival = first_rival(rivals, index, new.key)
         while rival >= 0 and alive[index]:
             old, effort = children[rival], effort + 5
-            same = alive[rival] and old.key == new.key
+            same = old.key == new.key
             for word in range(sets.shape[1] if same else 0):
                 one, other = sets[old.parent, word], sets[new.parent, word]
                 same &= one | bits[old.job, word] == other | bits[new.job, word]
@@ -203,8 +204,6 @@ def _sieve(
                     alive[index] = False
                 elif new.clock <= old.clock and wins(-saving, not old_first, facts):
                     alive[rival] = False
-            rival = links[rival]
-        if alive[index]:
-            links[index], buckets[bucket] = buckets[bucket], index
+            rival = next_rival(rivals, rival)
         index, effort = index + 1, effort + 20
     return index

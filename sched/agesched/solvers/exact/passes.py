@@ -10,7 +10,7 @@ from agesched.solvers.backward import search as backward
 from agesched.solvers.backward.beam import Beam
 from agesched.solvers.backward.core import Core
 from agesched.solvers.exact import forward, guides
-from agesched.solvers.exact.direction import FAR, WIDENING, Direction
+from agesched.solvers.exact.direction import FAR, Direction
 from agesched.solvers.exact.ending import Ending, endings_of
 from agesched.solvers.exact.front import Layer, front_of
 from agesched.solvers.exact.relaxation import Relaxation
@@ -63,26 +63,25 @@ class Passes:
 
     def can_close(self, gap: float, passes: float) -> bool:
         """Whether so many `passes` are likely to close the network's `gap`."""
-        return any(one.lead + passes * one.stride > gap for one in self._directions)
+        return any(bool(one.lead + passes * one.stride > gap) for one in self._directions)
 
     def are_far(self) -> bool:
         """Whether neither search is likely to end soon."""
         return all(direction.passes_left > FAR / 2 for direction in self._directions)
 
-    def effort_of(self, direction: Direction) -> float:
+    def effort_of(self, direction: Direction, relaxed: float) -> float:
         """What its next pass will take, roughly."""
         net = self._relaxation.network
         guide = GUIDE_EFFORT[0] * len(net.job) + GUIDE_EFFORT[1] * len(net.arcs)
         preparing = direction.is_forward and True not in self._guides
-        return WIDENING * direction.effort + preparing * guide
+        return direction.growth(relaxed) * direction.effort + preparing * guide
 
     def make(
         self, direction: Direction, prices: np.ndarray, relaxed: float, cutoff: float, memory: float
     ) -> float:
         """Offer the run what a wider pass finds, and return a bound on all else below `cutoff`."""
         run, core, known = self._run, self._core, self._guides
-        direction.width = min(WIDENING * direction.width, self._widest(direction, memory))
-        beam = Beam(run, cutoff, direction.width, direction.aim(relaxed))
+        beam = direction.next_beam(run, cutoff, relaxed, self._widest(direction, memory))
         if direction.is_forward:
             room = min(MOST_LINES, memory / 2 / 8)
             known[True] = known.get(True) or guides.for_forward(

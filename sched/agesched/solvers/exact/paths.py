@@ -79,9 +79,10 @@ class RatePaths(Paths):
         rates.forward(*given, self._room)
         lengths = self._labels[_last_rows(net), 0]
         if (length := lengths.min(initial=math.inf)) < math.inf:
-            self._flow[:] = 0
-            self._flow[_last_rows(net)][lengths.argmin(), 0] = 1
-            rates.count_visits(*given, self._flow, self._room, visits)
+            is_live, last = np.zeros(rows, bool), _last_rows(net)
+            self._flow[last][lengths.argmin(), 0] = is_live[last][lengths.argmin()] = 1
+            rates.count_visits(*given, self._flow, is_live, self._room, visits)
+            self._flow[is_live] = 0
         return length
 
     def mark(self, net: Network, prices: np.ndarray, limit: float) -> Marks:

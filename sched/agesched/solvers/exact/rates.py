@@ -42,7 +42,7 @@ from agesched.solvers.jobs import Jobs
 
 RUNGS = WIDTH
 DENSE, SPARSE = 4.8, (6.3, 9.5, 18, 50)  # rates, in multiples of the typical one
-LEAST_FLOW = 1e-6
+LEAST_FLOW, LEAST_SPLIT = 1e-6, 5e-3
 TINY = 1e-300  # in place of no time to spare, so that a flat label does not count as a rise
 
 Row = Any  # of labels, as `lanes` handles it
@@ -210,18 +210,20 @@ def count_visits(
     prices: np.ndarray,
     labels: np.ndarray,
     flow: np.ndarray,
+    is_live: np.ndarray,
     room: np.ndarray,
     visits: np.ndarray,
 ) -> None:
     """Follow a `flow` back through the labels that it rests on, until none of it is left.
 
-    An interpolated label splits it. What passes through each job counts as its `visits`.
+    An interpolated label splits it, unless it is slight. What passes through each job counts as
+    its `visits`. Only a row that `is_live` has any flow.
     """
     after, before = room[0], room[1]
     for end in range(len(grid.earliest) - 1, 0, -1):
         for node in ending_at(network, end):
             row = row_of(network, node, end)
-            if all_above(LEAST_FLOW, flow[row]):
+            if not is_live[row] or all_above(LEAST_FLOW, flow[row]):
                 if len(network.first_arc):
                     continue
                 break
@@ -229,8 +231,9 @@ def count_visits(
             store(before, gather(network, labels, node, step))
             if all_above(_moved(ladder, step, before), labels[row]):
                 continue
-            best = best_rung(ladder, step, before)
             store(after, _extended(ladder, step, before))
+            if all_above(after, labels[row]):
+                continue
             for i in range(RUNGS - 1, -1, -1):
                 amount = flow[row, i]
                 if i > 0 and labels[row, i] == labels[row, i - 1]:
@@ -238,10 +241,21 @@ def count_visits(
                 elif amount > 0 and after[i] == labels[row, i]:
                     flow[row, i] = 0.0
                     visit(network, node, end, amount, visits)
-                    below, share = _source(ladder, step.job, i, best)
+                    below, share = _source(ladder, step.job, i, best_rung(ladder, step, before))
+                    share = share if amount > LEAST_SPLIT else np.rint(share)
                     for rung, part in ((below, 1 - share), (below + 1, share)):
-                        origin = as_index(step.start)
-                        for arc in arcs_into(network, node) if len(network.arcs) else range(0):
-                            if labels[network.arcs[arc] + 1, rung] == before[rung]:
-                                origin = network.arcs[arc] + 1
-                        flow[origin, rung] += part * amount
+                        if part > 0:
+                            origin = _origin(network, labels, node, step, rung)
+                            flow[origin, rung] += part * amount
+                            is_live[origin] = True
+
+
+@inlined
+def _origin(network: Network, labels: np.ndarray, node: int, step: Step, rung: int) -> int:
+    """The row from which a node has gathered one of its labels."""
+    origin, least = as_index(step.start), math.inf
+    for arc in arcs_into(network, node) if len(network.arcs) else range(0):
+        if labels[network.arcs[arc] + 1, rung] <= least:
+            origin = network.arcs[arc] + 1
+            least = labels[origin, rung]
+    return origin

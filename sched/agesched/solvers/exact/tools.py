@@ -76,8 +76,13 @@ def add_the_rest(case: Case) -> None:
 
 def add_cuts(case: Case) -> None:
     if case.relaxation.has_rates:
-        case.search_until(LOOSE_AFTER if case.is_loose() else CUTS_AFTER)
+        while case.search(case.wait(LOOSE_AFTER if _is_far(case) else CUTS_AFTER)):
+            pass
         renew_cuts(case)
+
+
+def _is_far(case: Case) -> bool:
+    return case.is_loose() and not case.is_in_sight()
 
 
 def renew_cuts(case: Case, tries: int = 1) -> None:
