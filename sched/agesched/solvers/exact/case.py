@@ -87,6 +87,10 @@ class Case:
         """Whether the passes have left so little of the gap that other tools seldom help."""
         return self.task.cutoff - self.passes.reached < CLOSE * self.gap
 
+    def is_ahead(self) -> bool:
+        """Whether another case has a lower bound, and so should have a turn."""
+        return any(other.is_open and other.bound < self.bound for other in self.task.cases)
+
     def is_in_sight(self) -> bool:
         """Whether the passes promise a proof."""
         return self.passes.can_close(self.gap, IN_SIGHT)

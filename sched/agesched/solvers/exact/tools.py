@@ -1,6 +1,7 @@
 """The tools that strengthen the bound of a case, and when it takes up each."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -26,7 +27,7 @@ LOOSE_AFTER = 3  # for the cuts, if the gap is loose
 
 def prepare(case: Case) -> None:
     """Take up the first tools, and list the others. Under learning the rates nearly always pay."""
-    case.tools = [add_plain_cuts, add_the_rest, add_cuts]
+    case.tools = [add_plain_cuts, add_loose_cuts, add_the_rest, add_cuts]
     is_vague, learns = case.relaxation.is_vague, not case.task.core.jobs.curve.never_falls
     if is_vague and splits.long_jobs(case.relaxation.grid.steps).any():
         case.tools.insert(0, add_rates_first)  # where a long job runs moves the clock most
@@ -58,7 +59,7 @@ def add_plain_cuts(case: Case) -> None:
         renew_cuts(case, ENDED_TRIES if relaxation.ending else PLAIN_TRIES)
 
 
-def add_the_rest(case: Case) -> None:
+def add_loose_cuts(case: Case) -> None:
     """Many arcs make the tuning of cuts dear, so a very loose gap gets its cuts first.
 
     Under learning the passes close the same part of such a gap as the cuts do, and sooner.
@@ -67,6 +68,9 @@ def add_the_rest(case: Case) -> None:
         _connect(case, VERY_FEW_ARCS * case.relaxation.size)
         if not case.relaxation.network.has_arcs:
             renew_cuts(case)
+
+
+def add_the_rest(case: Case) -> None:
     _connect(case, math.inf)
     case.tune_timed()
     if case.relaxation.is_vague and not case.relaxation.has_rates:
@@ -99,6 +103,9 @@ def renew_cuts(case: Case, tries: int = 1) -> None:
         case.passes.forget()
         case.tune(*AFTER_CUTS)
         tries -= case.gap >= CUTS_PAY * gap
+        if tries and case.is_ahead():
+            case.tools.insert(0, partial(renew_cuts, tries=tries))
+            return
 
 
 def add_rates(case: Case) -> None:
