@@ -96,7 +96,20 @@ def _two_rounds(self: Any, check: Any, least: int, usual: Any = case.Ascent.roun
     return islice(usual(self, check, least), 2)
 
 
+def _aiming(rng: np.random.Generator, usual: Any = direction.Direction.next_beam) -> Any:
+    """Small instances seldom have enough passes to find an aim, so draw one for most of them."""
+
+    def next_beam(self: Any, run: Any, cutoff: float, relaxed: float, widest: int) -> beam.Beam:
+        made = usual(self, run, cutoff, relaxed, widest)
+        if rng.random() < 0.7:
+            made.aim = cutoff - rng.random() ** 2 * (cutoff - max(0.0, relaxed))
+        return made
+
+    return patch.object(direction.Direction, "next_beam", next_beam)
+
+
 FORCES = {
+    "drawn aims": lambda rng, n: _aiming(rng),
     "coarse grid": lambda rng, n: patch.object(proof, "MAX_NODES", n * n * rng.integers(1, 8)),
     "no arcs": lambda rng, n: patch.object(tools, "MAX_ARCS", 0),
     "late arcs": lambda rng, n: patch.object(tools, "CHEAP_ARCS", 0),
@@ -125,7 +138,7 @@ FORCES = {
 CHANCES = {
     "search last": 0.8,
     "forward": 0.5,
-    "aims": 0.5,
+    "drawn aims": 0.35,
     "late arcs": 0.6,
     "cuts": 0.3,
     "endings": 0.45,
@@ -177,6 +190,7 @@ def forced(names: list[str], rng: np.random.Generator, n: int) -> Iterator[None]
         stack.enter_context(patch.multiple(LocalSearch, polish=_nothing, iterate=_nothing))
         stack.enter_context(patch.multiple(relaxation, FEW_JOBS=0, MANY_JOBS=0))
         stack.enter_context(patch.object(forward, "MANY_STATES", 2))
+        stack.enter_context(patch.object(tools, "CHEAP_PASS", 0))
         for name in filter(FORCES.__contains__, names):
             stack.enter_context(FORCES[name](rng, n))
         yield

@@ -4,6 +4,7 @@ from itertools import islice
 
 import pytest
 
+from agesched.solvers.backward.beam import Beam
 from agesched.solvers.exact import clocks, ending, forward, guides, passes
 from agesched.solvers.exact.cuts import Cuts
 from agesched.solvers.exact.relaxation import Relaxation
@@ -17,6 +18,10 @@ def faults(seeds):
 
 def _shifted(stages):
     return stages._replace(of_point=stages.of_point * 0)
+
+
+def _silently(beam):
+    beam.cutoff = min(beam.cutoff, beam.aim or beam.cutoff)
 
 
 def test_the_dynamic_programme_agrees_with_brute_force():
@@ -47,6 +52,7 @@ def test_splits_by_place_that_gain_nothing_come_to_an_end():
             ),
         ),
         (ending.Ending, "tolls", lambda real: lambda *given: real(*given) + 0.01),
+        (Beam, "give_up", lambda real: _silently),
         (Cuts, "owed", lambda real: lambda it, prices: real(it, prices) + len(it)),
         (Cuts, "stages", lambda real: lambda it, prices: _shifted(real(it, prices))),
         (guides, "_pace", lambda real: lambda it: real(it)._replace(start=real(it).start - 1)),

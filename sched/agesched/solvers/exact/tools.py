@@ -11,7 +11,7 @@ from agesched.solvers.exact.relaxation import BYTES_PER_ROW
 
 MAX_ARCS, BYTES_PER_ARC = 100_000_000, 5
 FEW_ARCS, VERY_FEW_ARCS = 10, 6  # for each node: so few are added before the rates, and the cuts
-CHEAP_ARCS = 150_000  # so few cost less than a renewal of the cuts
+CHEAP_ARCS, CHEAP_PASS = 150_000, 5e7  # so few, and such an effort, cost less than the first cuts
 PROMISE = 0.04  # of the gap: rates that close this much at once are tuned before the arcs
 REFIT = 0.008  # of the gap: what another ladder must close at once
 
@@ -91,11 +91,13 @@ def _is_far(case: Case) -> bool:
 
 def renew_cuts(case: Case, tries: int = 1) -> None:
     """Tune on with new cuts, until so many `tries` have not paid."""
-    case.was_cut = True
     while tries and case.goes_on and not case.is_close():
         _connect(case, CHEAP_ARCS)
+        while not case.was_cut and case.search(CHEAP_PASS):
+            pass
         if not case.goes_on:
             return
+        case.was_cut = True
         gap = case.gap
         if (prices := case.relaxation.renew_cuts(case.prices, gap)) is None:
             return
