@@ -8,6 +8,7 @@ only large instances take. Any false status, cost or bound is printed, and the e
 import argparse
 import math
 import sys
+import traceback
 from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -225,13 +226,21 @@ def check(seed: int) -> tuple[list[str], list[str]]:
     return faults, [*names, f"{instance.n} jobs", f"ended {unusual.status}"]
 
 
+def _check_or_report(seed: int) -> tuple[list[str], list[str]]:
+    """A crash is a fault too. It needs its seed, and should not end a long run."""
+    try:
+        return check(seed)
+    except Exception:
+        return [f"seed {seed}: {traceback.format_exc()}"], []
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.soundness", description=__doc__)
     parser.add_argument("--count", type=int, default=100_000, help="of instances")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first one")
     parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()
-    calls = (delayed(check)(options.first + k) for k in range(options.count))
+    calls = (delayed(_check_or_report)(options.first + k) for k in range(options.count))
     outcomes = Parallel(options.workers, return_as="generator")(calls)
     tally = Counter(instances=options.count, faults=0)
     for faults, words in track(outcomes, options.count, "instances"):

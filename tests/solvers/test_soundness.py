@@ -33,6 +33,13 @@ def test_exact_agrees_with_the_dynamic_programme():
     assert list(faults(range(10**6, 10**6 + 400))) == []
 
 
+def test_a_crash_is_reported_with_its_seed(monkeypatch):
+    monkeypatch.setattr(soundness, "draw", lambda rng: 1 / 0)
+    (fault,), _ = soundness._check_or_report(7)
+    assert fault.startswith("seed 7: ")
+    assert "ZeroDivisionError" in fault
+
+
 def test_splits_by_place_that_gain_nothing_come_to_an_end():
     assert list(faults([36774, 79632])) == []
 

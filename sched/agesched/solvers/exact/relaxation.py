@@ -183,7 +183,7 @@ class Relaxation:
         """Take a higher or a lower ladder, if that gains. Returns whether."""
         jobs, own = self.ending.jobs if self.ending else self.jobs, self.paths
         best, bound = own, self.evaluate(prices)[0] + least_gain
-        for factor in OTHER_LADDERS:
+        for factor in OTHER_LADDERS if self.has_rates else ():
             self._use(rates.ladder_of(jobs, factor * own.rates))
             if (other := self.evaluate(prices)[0]) > bound:
                 best, bound = self.paths, other
