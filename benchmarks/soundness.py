@@ -23,12 +23,13 @@ from joblib import Parallel, delayed
 import agesched as sched
 from agesched.experiment.families import CELLS, FAMILIES
 from agesched.experiment.progress import track
-from agesched.solvers.backward import beam
+from agesched.solvers.backward import beam, traces
 from agesched.solvers.backward import search as backward
 from agesched.solvers.backward.heads import no_bounds
 from agesched.solvers.exact import (
     branching,
     case,
+    crowds,
     direction,
     ending,
     forward,
@@ -66,9 +67,9 @@ def _forward_if_possible(self: Any, memory: float, usual: Any = passes.Passes.ne
 def _end_at_once(self: Any, usual: Any = tools.prepare) -> None:
     """A pass through a small instance drops nothing, so forget its result and take its tails."""
     core = self.task.core
-    layers = deque[backward.Layer]()
-    core.search(no_bounds(core.n), beam.Beam(self.task.run, self.task.cutoff, 1000), layers)
-    for layer in islice(layers, core.n // 2):
+    left = traces.Traces(complete=deque())
+    core.search(no_bounds(core.n), beam.Beam(self.task.run, self.task.cutoff, 1000), left)
+    for layer in islice(left.complete, core.n // 2):
         endings = ending.endings_of(core.jobs, layer)
         if endings and all(each.rate > 0 for each in endings):
             self.passes.endings, self.has_ended = endings, True
@@ -109,7 +110,19 @@ def _aiming(rng: np.random.Generator, usual: Any = direction.Direction.next_beam
     return patch.object(direction.Direction, "next_beam", next_beam)
 
 
+def _tuning_for_any(rng: np.random.Generator) -> Any:
+    """Keep the bounds for some states of every crowd, whether or not they thin it."""
+
+    def bounds_for(self: Any, relaxation: Any, layer: Any, cutoff: float, *efforts: float) -> Any:
+        crowd = crowds.Crowd(relaxation, layer, cutoff)
+        rows = rng.permutation(len(crowd._states))[:2]
+        return [tune() for row in rows for tune in crowd._tunings(row)]
+
+    return patch.object(crowds.Thinning, "bounds_for", bounds_for)
+
+
 FORCES = {
+    "crowds": lambda rng, n: _tuning_for_any(rng),
     "drawn aims": lambda rng, n: _aiming(rng),
     "coarse grid": lambda rng, n: patch.object(proof, "MAX_NODES", n * n * rng.integers(1, 8)),
     "no arcs": lambda rng, n: patch.object(tools, "MAX_ARCS", 0),
@@ -139,6 +152,7 @@ FORCES = {
 CHANCES = {
     "search last": 0.8,
     "forward": 0.5,
+    "crowds": 0.4,
     "drawn aims": 0.35,
     "late arcs": 0.6,
     "cuts": 0.3,

@@ -10,6 +10,7 @@ from agesched.solvers.backward.beam import Beam
 from agesched.solvers.backward.core import Core
 from agesched.solvers.backward.heads import no_bounds
 from agesched.solvers.exact import forward, guides
+from agesched.solvers.exact.crowds import Thinning
 from agesched.solvers.exact.proof import Proof
 from agesched.solvers.exact.tools import add_rates
 from agesched.solvers.feasibility import offer_feasible
@@ -65,7 +66,7 @@ def test_a_shrunk_network_keeps_an_optimum_for_both_searches(
             guide = guides.for_forward(relaxation, prices, cutoff, 1e5)
             order, _ = forward.search(core.jobs, core.facts, guide, ahead)
             for sequence, beam in (
-                (core.search(guides.for_backward(relaxation, prices, None), back), back),
+                (core.search(guides.for_backward(relaxation, prices, []), back), back),
                 (None if order is None else core.completed(order), ahead),
             ):
                 found = math.inf if sequence is None else cost_of(instance, sequence)
@@ -73,6 +74,42 @@ def test_a_shrunk_network_keeps_an_optimum_for_both_searches(
                 assert width < 10**4 or found == close_to(optimum)
                 given_up += beam.dropped == aim < math.inf
     assert given_up > 20
+
+
+@pytest.mark.parametrize("family", ["α = -0.322", "α = 0.3", "decimal times"])
+def test_the_screen_stops_only_what_the_full_test_would(family, monkeypatch):
+    """Heads that are expanded one by one are not screened."""
+    run = Run(FAMILIES[family].instance(16, 0.6, 1.0))
+    offer_feasible(run)
+    core = Core(run, run.jobs)
+    (case,) = Proof(run, core, [LocalSearch(run)], 1e9).task.cases
+    add_rates(case)
+    guide = guides.for_forward(case.relaxation, case.prices, 2 * run.cost, 1e6)
+
+    def keys():
+        layers = forward.layers(core.jobs, core.facts, guide, Beam(run, 2 * run.cost, 10**5))
+        return [heads["key"].tolist() for heads in layers]
+
+    def one_by_one(*given, expand=forward._expand):
+        *fixed, heads, sets, parent, limit, children, count = given
+        return expand(*fixed, heads[: parent + 1], sets, parent, limit, children, count)
+
+    screened = keys()
+    monkeypatch.setattr(forward, "_expand", one_by_one)
+    assert keys() == screened
+    assert max(map(len, screened)) > 300
+
+
+@pytest.mark.parametrize(
+    ("family", "cell", "seed"), [("α = 2", (0.8, 1.0), 39), ("skewed times", (0.4, 1.0), 173)]
+)
+def test_bounds_for_a_crowd_spare_most_of_the_search(family, cell, seed, monkeypatch):
+    instance = FAMILIES[family].instance(45, *cell, seed)
+    thinned = solve(instance, "exact")
+    monkeypatch.setattr(Thinning, "bounds_for", lambda *given: [])
+    plain = solve(instance, "exact")
+    assert thinned.objective == close_to(plain.objective)
+    assert 3 * thinned.nodes < plain.nodes
 
 
 def test_the_fluid_bound_is_valid_and_useful():

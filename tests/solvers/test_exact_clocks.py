@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 from agesched import Instance
 from agesched.solvers.backward import rules
-from agesched.solvers.backward.search import Layer
-from agesched.solvers.backward.tails import STATE
+from agesched.solvers.backward.tails import STATE, Layer
 from agesched.solvers.exact import guides, rounding
 from agesched.solvers.exact.cuts import Cut, Cuts
 from agesched.solvers.exact.ending import ending_of, endings_of
@@ -167,13 +166,14 @@ def test_rates_bound_every_head_and_lines_every_tail(instance, points, typical, 
     relaxation.cuts = some_cuts(relaxation.grid.steps, rng)
     prices = rng.uniform(0, 30, len(relaxation.scale))
     relaxation.add_rates(typical)
-    heads = guides.for_backward(relaxation, prices, Timed(None, typical, prices[: instance.n] / 2))
+    timed = [Timed(None, typical * k, prices[: instance.n] * k) for k in (0.5, 1e4)]
+    heads = guides.for_backward(relaxation, prices, timed)
     tails = guides.for_forward(relaxation, prices, math.inf, 1e5)
     for order, ends, clocks, costs in feasible(relaxation):
         delays = clocks - relaxation.grid.earliest[ends]
         for k, job in enumerate(order):
-            for bound, stage in ((heads.main, heads.stage[ends[k]]), (heads.timed, 0)):
-                earned = bound.prices[stage, order[:k]].sum()
+            for bound, rows in ((heads.main, heads.stage[ends[k]]), (heads.timed, slice(None))):
+                earned = bound.prices[rows][..., order[:k]].sum(axis=-1)
                 labels = bound.labels[heads.row[ends[k + 1], job]] + earned
                 assert (labels <= costs[k] + bound.rates * delays[k]).all()
             lines = tails.onward.lines[tails.row[ends[k], job]]

@@ -20,6 +20,10 @@ def _shifted(stages):
     return stages._replace(of_point=stages.of_point * 0)
 
 
+def _with_rates(bound, factor):
+    return bound._replace(rates=factor * bound.rates)
+
+
 def _silently(beam):
     beam.cutoff = min(beam.cutoff, beam.aim or beam.cutoff)
 
@@ -38,6 +42,11 @@ def test_a_crash_is_reported_with_its_seed(monkeypatch):
     (fault,), _ = soundness._check_or_report(7)
     assert fault.startswith("seed 7: ")
     assert "ZeroDivisionError" in fault
+
+
+def test_one_timed_bound_does_not_build_on_another():
+    """Each already charges for the head's time, which the next would charge again."""
+    assert list(faults([187, 628])) == []
 
 
 def test_splits_by_place_that_gain_nothing_come_to_an_end():
@@ -60,9 +69,14 @@ def test_splits_by_place_that_gain_nothing_come_to_an_end():
         ),
         (ending.Ending, "tolls", lambda real: lambda *given: real(*given) + 0.01),
         (Beam, "give_up", lambda real: _silently),
+        (guides, "_timed", lambda real: lambda *given: _with_rates(real(*given), 0.99)),
         (Cuts, "owed", lambda real: lambda it, prices: real(it, prices) + len(it)),
         (Cuts, "stages", lambda real: lambda it, prices: _shifted(real(it, prices))),
-        (guides, "_pace", lambda real: lambda it: real(it)._replace(start=real(it).start - 1)),
+        (
+            guides,
+            "_pace",
+            lambda real: lambda *its: real(*its)._replace(start=real(*its).start - 1),
+        ),
         (
             passes,
             "front_of",

@@ -1,14 +1,13 @@
 """The part of an instance that needs a search, and the way back to a whole schedule."""
 
-from collections import deque
-
 import numpy as np
 
 from agesched.solvers.backward import rules
 from agesched.solvers.backward.beam import Beam
 from agesched.solvers.backward.free import free_ending
 from agesched.solvers.backward.heads import HeadBounds
-from agesched.solvers.backward.search import Layer, bytes_per_state, search
+from agesched.solvers.backward.search import bytes_per_state, search
+from agesched.solvers.backward.traces import Traces
 from agesched.solvers.jobs import Jobs
 from agesched.solvers.run import Run
 
@@ -30,12 +29,12 @@ class Core:
         return int(memory // bytes_per_state(self.n))
 
     def search(
-        self, bounds: HeadBounds, beam: Beam, complete: deque[Layer] | None = None
+        self, bounds: HeadBounds, beam: Beam, traces: Traces | None = None
     ) -> np.ndarray | None:
         """Make one pass. Its schedule, if it finds one, is of the whole instance."""
         if self.n == 0:
             return self._ending
-        order = search(self.jobs, self.facts, bounds, beam, complete)
+        order = search(self.jobs, self.facts, bounds, beam, traces)
         return None if order is None else self.completed(order)
 
     def completed(self, order: np.ndarray) -> np.ndarray:

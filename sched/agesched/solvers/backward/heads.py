@@ -19,7 +19,7 @@ class HeadBound(NamedTuple):
 
 
 class HeadBounds(NamedTuple):
-    """The rates of `main` rise from 0. `timed` has one rate, and one row of prices for it."""
+    """The rates of `main` rise from 0. Each rate of `timed` has its own row of prices."""
 
     steps: np.ndarray  # of each job; a set ends at the point that is the sum of its steps
     earliest: np.ndarray  # the clock at each point

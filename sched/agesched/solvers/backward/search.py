@@ -5,7 +5,6 @@ Between two states of a layer, the earlier one wins ties.
 """
 
 import math
-from collections import deque
 from functools import partial
 from typing import NamedTuple
 
@@ -24,17 +23,12 @@ from agesched.solvers.backward.beam import (
 )
 from agesched.solvers.backward.heads import HeadBounds, least_between
 from agesched.solvers.backward.rules import Facts, another_goes_last, swap_wins_after
-from agesched.solvers.backward.tails import STATE, at, curve_of, dominates
+from agesched.solvers.backward.tails import STATE, Layer, at, curve_of, dominates
+from agesched.solvers.backward.traces import Traces
 from agesched.solvers.compiled import as_index, helper, kernel
 from agesched.solvers.jobs import Jobs, duration, job_cost, makespan
 
 WAIST, NEAR_TIES = 4, 0.2  # states, and a share of the gap
-
-
-class Layer(NamedTuple):
-    states: np.ndarray
-    tails: np.ndarray  # a row for each state: the tail, last job first, then the head, rising
-    depth: int  # the length of the tails
 
 
 class Scratch(NamedTuple):
@@ -42,6 +36,7 @@ class Scratch(NamedTuple):
     head: np.ndarray
     marks: np.ndarray
     hinges: np.ndarray
+    timed_prices: np.ndarray  # of the head at hand
 
 
 def bytes_per_state(n: int) -> int:
@@ -50,16 +45,16 @@ def bytes_per_state(n: int) -> int:
 
 
 def search(
-    jobs: Jobs, facts: Facts, bounds: HeadBounds, beam: Beam, complete: deque[Layer] | None = None
+    jobs: Jobs, facts: Facts, bounds: HeadBounds, beam: Beam, traces: Traces | None = None
 ) -> np.ndarray | None:
     """One pass over renumbered jobs. Returns the best order that it finds.
 
-    `complete` gets the layers of modest size that have lost no state, to find endings in. If most
-    of the gap is gone at a layer of very few states, near ties are left, which an ending settles
-    sooner. A pass that has nearly used its width then goes on narrowly.
+    If most of the gap is gone at a layer of very few states, near ties are left, which an ending
+    from its `traces` settles sooner. A pass that has nearly used its width then goes on narrowly.
     """
     n = len(jobs.weight)
-    scratch = Scratch(hash_keys(n), np.empty(n, np.int64), np.zeros(n, bool), np.empty((2, n, 2)))
+    room = np.empty(n, np.int64), np.zeros(n, bool), np.empty((2, n, 2))
+    scratch = Scratch(hash_keys(n), *room, np.empty(len(bounds.timed.rates)))
     root = np.zeros(1, STATE)
     root["work"], root["floor"] = jobs.load.sum(), makespan(jobs, jobs.quickest_order())
     root["latest"] = root["slack_end"] = math.inf
@@ -77,9 +72,9 @@ def search(
             beam.run.check()
             _write_tails(layer, following, first, min(count, first + batch))
         layer = following
-        if complete is not None and beam.dropped == math.inf and 0 < count <= MANY_STATES:
-            complete.append(layer)
-        if complete is not None and 0 < count <= WAIST:
+        if traces and count:
+            traces.note(layer, beam)
+        if traces and 0 < count <= WAIST:
             if _gap(layer, beam) < NEAR_TIES * wide_gap:
                 beam.width = min(beam.width, MANY_STATES)
         elif NARROWING * count > beam.width > MANY_STATES:
@@ -115,11 +110,15 @@ def _expand(
             break
         effort += 3 * len(scratch.head)
         state, tail = layer.states[parent], layer.tails[parent, : layer.depth]
-        point, timed_price = 0, 0.0
+        point = 0
         for k in range(len(head)):
             head[k] = layer.tails[parent, layer.depth + k]
             point += bounds.steps[head[k]]
-            timed_price += timed.prices[0, head[k]]
+        for i in range(len(timed.rates)):
+            price = 0.0
+            for job in head:
+                price += timed.prices[i, job]
+            scratch.timed_prices[i] = price
         # Rising numbers are the head's slowest order.
         latest = min(min(state.latest, bounds.latest[point]) + facts.blur, makespan(jobs, head))
         latest = max(state.floor, latest)
@@ -166,9 +165,10 @@ def _expand(
             leeway = max(0.0, min(latest, slack_end) - end)
             if slope > 0:
                 leeway = min(leeway, (cutoff - cost - rest) / slope)
-            given = floor - earliest, leeway, slope
-            high = timed.rates[0], timed.labels[row, 0] + timed_price - timed.prices[0, job]
-            rest = max(rest, least_between((0.0, rest), high, *given))
+            given, timeless = (floor - earliest, leeway, slope), (0.0, rest)
+            for i in range(len(timed.rates)):
+                label = timed.labels[row, i] + scratch.timed_prices[i] - timed.prices[i, job]
+                rest = max(rest, least_between(timeless, (timed.rates[i], label), *given))
             for i in range(1, len(labels)):
                 low, high = (main.rates[i - 1], labels[i - 1]), (main.rates[i], labels[i])
                 rest = max(rest, earned + least_between(low, high, *given))

@@ -29,6 +29,12 @@ STATE = np.dtype(
 )
 
 
+class Layer(NamedTuple):
+    states: np.ndarray
+    tails: np.ndarray  # a row for each state: the tail, last job first, then the head, rising
+    depth: int  # the length of the tails
+
+
 class Curve(NamedTuple):
     """A tail's cost from some clock on: a line, plus a hinge for each job that turns tardy."""
 

@@ -63,6 +63,7 @@ class Case:
         """A case for some of its schedules."""
         part = Case(self.task, relaxation, self.prices, self.bound)
         part.passes.reached = self.passes.reached
+        part.passes.for_crowds += self.passes.for_crowds
         part.tools, part.was_cut = self.tools.copy(), self.was_cut
         return part
 
@@ -133,9 +134,9 @@ class Case:
     def _should_end(self, effort: float) -> bool:
         """Whether some endings hold most of the tardy weight, and cost less than going on."""
         endings, own = self.passes.endings, self.relaxation.ending
-        plain = self._round_over(len(self.relaxation.network.job))
+        tuning = len(endings) * END_AFTER * self._plain_round()
         return (
-            0 < len(endings) * END_AFTER * plain < effort + WARM[0] * self._round_effort()
+            0 < tuning < effort + WARM[0] * self._round_effort()
             and (own is None or all(_is_better(ending, own) for ending in endings))
             and min(ending.rate for ending in endings) > MOST_WEIGHT * self.task.tardy()[1].sum()
             and self.has_room()
@@ -151,9 +152,8 @@ class Case:
             and len(free) >= len(order) / 4
             and not relaxation.ending
         ):
-            self.passes.timed = timed.tuned(
-                relaxation, free, float(tardy.sum()), self.task.run.cost
-            )
+            rate, clock = float(tardy.sum()), relaxation.jobs.completions(free)[-1]
+            self.passes.timed = timed.tuned(relaxation, free, rate, rate * clock)
             self.passes.forget()
 
     def tune(self, least_rounds: int, reach: float, patience: float = PATIENCE) -> None:
@@ -210,6 +210,10 @@ class Case:
     def _round_effort(self) -> float:
         return self._round_over(self.relaxation.size * self.relaxation.paths.effort)
 
+    def _plain_round(self) -> float:
+        """As if there were neither arcs nor rates."""
+        return self._round_over(len(self.relaxation.network.job))
+
     def _round_over(self, evaluation: float) -> float:
         """The effort of a round of tuning, if one `evaluation` takes so much."""
         return self.task.core.n / 2 * (evaluation + STEP_EFFORT)
@@ -233,8 +237,18 @@ class Case:
         if is_idle and self.is_loose() and not direction.is_forward:
             direction.passes_left = 2 * FAR  # what it seems to gain is the tuning's
         self._restart(direction.effort)
-        task.kick(self._tuning + direction.effort)
-        self._tuning = 0.0
+        effort, self._tuning = self._tuning + direction.effort, 0.0
+        if self.is_open:
+            task.follow(self.passes.traces.leads, effort)
+        self._thin_crowd(direction)
+        task.kick(effort)
+
+    def _thin_crowd(self, direction: Direction) -> None:
+        task, relaxation, crowd = self.task, self.relaxation, self.passes.traces.crowd
+        if self.is_open and relaxation.is_vague and crowd:
+            efforts = direction.effort, timed.LEAST_ROUNDS * self._plain_round()
+            if found := task.thinning.bounds_for(relaxation, crowd, task.cutoff, *efforts):
+                self.passes.add_for_crowds(found, direction)
 
     def _restart(self, effort: float) -> None:
         """A loose gap may well be the fault of the best schedule."""

@@ -64,6 +64,11 @@ class Direction:
         self.effort = (beam.parents * of_parent + beam.children * of_child) * n
         self.effort += beam.stalls * STALL_EFFORT
 
+    def begin_again(self) -> None:
+        """Its bounds have changed, so its last pass is repeated and promises nothing."""
+        self.width, self.effort = max(1, self.width // WIDENING), self.effort / WIDENING
+        self.stride = self.passes_left = 0.0
+
     def follow(self, parent: "Direction", steps_back: int) -> None:
         self.width = max(1, parent.width // WIDENING**steps_back)
         self.effort, self.passes_left = parent.effort / WIDENING**steps_back, parent.passes_left

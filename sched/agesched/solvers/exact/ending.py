@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.backward.search import Layer
+from agesched.solvers.backward.tails import Layer
 from agesched.solvers.exact.grid import Grid
 from agesched.solvers.exact.network import Network
 from agesched.solvers.jobs import Jobs
@@ -53,19 +53,20 @@ def endings_of(jobs: Jobs, layer: Layer) -> list[Ending]:
     endings = []
     for row in np.flatnonzero(shared < length) if length else ():
         order = tails[row, ::-1]
-        clock = layer.states["latest"][row] + _durations(jobs, order)[:-length].sum()
+        clock = layer.states["latest"][row] + durations_of(jobs, order)[:-length].sum()
         endings.append(ending_of(jobs, order[-length:], clock))
     return endings
 
 
-def _durations(jobs: Jobs, tail: np.ndarray) -> np.ndarray:
+def durations_of(jobs: Jobs, tail: np.ndarray) -> np.ndarray:
+    """Of the jobs of a `tail`, in their order."""
     work = jobs.load.sum() - jobs.load[tail][::-1].cumsum()[::-1]
     return jobs.processing[tail] * jobs.curve.factor(np.maximum(work, 0))
 
 
 def ending_of(jobs: Jobs, order: np.ndarray, clock: float) -> Ending:
     """The tail's cost is convex in the clock at which it starts, so a tangent lies below it."""
-    ends = clock + _durations(jobs, order).cumsum()
+    ends = clock + durations_of(jobs, order).cumsum()
     lateness = ends - jobs.due[order]
     rates = jobs.weight[order] * (lateness > 0)
     weight, due, rate = jobs.weight.copy(), jobs.due.copy(), float(rates.sum())

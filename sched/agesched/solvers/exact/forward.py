@@ -31,7 +31,8 @@ from agesched.solvers.exact.front import Layer
 from agesched.solvers.exact.lanes import all_above, least_of
 from agesched.solvers.exact.onward import lines_at
 from agesched.solvers.exact.rest import Guide, as_bits, overload, owed, take_first
-from agesched.solvers.jobs import Jobs, factor, job_cost
+from agesched.solvers.exact.screen import Screen, empty_screen, passing, set_up
+from agesched.solvers.jobs import Jobs, factor, is_free, job_cost
 
 HEAD = np.dtype(
     [
@@ -54,8 +55,11 @@ HEAD = np.dtype(
 class Scratch(NamedTuple):
     keys: np.ndarray
     bits: np.ndarray  # [j]: the set of job j alone
+    lower: np.ndarray  # [j]: the jobs with lower numbers
     needs: np.ndarray  # [j]: the jobs that come before it
+    longest: float  # of the normal times
     owed: np.ndarray  # [stage]: `owed` for the head at hand
+    screen: Screen
 
 
 def bytes_per_head(n: int) -> int:
@@ -90,7 +94,10 @@ def layers(jobs: Jobs, facts: Facts, guide: Guide, beam: Beam) -> Iterator[np.nd
     n, stages = len(jobs.weight), guide.stages
     bits = as_bits(np.eye(n, dtype=bool)[:, guide.by_due])
     needs = as_bits(precedences(jobs, guide.latest_ends)[:, guide.by_due])
-    scratch = Scratch(hash_keys(n), bits, needs, np.empty(len(stages.prices)))
+    room = np.empty(len(stages.prices)), empty_screen(bits.shape[1])
+    scratch = Scratch(
+        hash_keys(n), bits, bits.cumsum(axis=0) - bits, needs, jobs.processing.max(), *room
+    )
     heads, sets = np.zeros(1, HEAD), np.zeros_like(bits[:1])
     heads["job"] = -1
     heads["price"] = stages.prices[0].sum() + stages.tail_owes[0] - guide.allowance
@@ -133,19 +140,32 @@ def _expand(
     """
     grid, stages, n = guide.grid, guide.stages, len(scratch.keys)
     stop = min(len(heads), parent + JOBS_PER_CALL // (4 * n) + 1)
+    screened, early = parent, 0.0
     while parent < stop and count + n <= len(children):
         head, held = heads[parent], sets[parent]
+        if parent == screened:
+            count_at, early = set_up(scratch.screen, jobs, guide, heads[parent:stop])
+            screened += count_at
         work = head.work_before + jobs.load[head.job] if head.job >= 0 else 0.0
         start, aged = unsigned(head.point), factor(jobs, work)
-        least, rate = overload(jobs, facts, guide, head, held)
+        least, rate = overload(facts, guide, head, held)
         least = max(head.bound, head.cost + least - guide.allowance)
+        # As `swap_wins` would find, a last job that stays free yields to all with higher numbers.
+        yields = head.job >= 0 and is_free(
+            jobs, head.job, head.clock + scratch.longest * aged + facts.blur
+        )
         known = stages.of_point[start]
         scratch.owed[known] = head.price
         for word in range(len(held) if least < limit else 0):
-            bits = guide.startable[start, word] & ~held[word]
+            bits = passing(scratch.screen, word, head.clock - early, limit - head.cost - head.price)
+            bits &= guide.startable[start, word] & ~held[word]
+            if yields:
+                bits &= scratch.lower[head.job, word]
             while bits:
                 job, bits = take_first(guide, word, bits)
                 end = start + unsigned(grid.steps[job])
+                if not _can_follow(guide, scratch, held, job, end):
+                    continue
                 clock, stage = head.clock + jobs.processing[job] * aged, stages.of_point[end]
                 while known < stage:
                     known += 1
@@ -158,8 +178,6 @@ def _expand(
                 bound = max(least, cost + max(0.0, least_of(rests) + price))
                 latest = min(jobs.deadline[job], grid.latest[end] + facts.blur)
                 if bound >= limit or delay < -facts.blur or clock > latest:
-                    continue
-                if not _can_follow(guide, scratch, held, job, end):
                     continue
                 pair = as_index(head.job), as_index(job), head.work_before
                 if head.job >= 0 and swap_wins_after(jobs, facts, *pair, head.start, head.start):

@@ -1,6 +1,7 @@
 """What the two searches read of the relaxation."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from agesched.solvers.exact.network import Network, no_visits
 from agesched.solvers.exact.onward import Onward, empty_onward
 from agesched.solvers.exact.paths import Paths, RatePaths, without_rates
 from agesched.solvers.exact.relaxation import Relaxation
-from agesched.solvers.exact.rest import Guide, Pace, as_bits
+from agesched.solvers.exact.rest import DUE, Guide, Pace, as_bits
 from agesched.solvers.exact.timed import Timed, charged
 
 UNKNOWN = -1e100  # a label that says nothing, and yet can be interpolated
@@ -18,7 +19,7 @@ MOST_PARTS, FEW_PARTS = 16, 2  # slopes for each rate of `onward`
 COARSE = 0.01  # beside such a gap, as a share of the cost, few slopes lose little
 
 
-def for_backward(relaxation: Relaxation, prices: np.ndarray, timed: Timed | None) -> HeadBounds:
+def for_backward(relaxation: Relaxation, prices: np.ndarray, timed: Sequence[Timed]) -> HeadBounds:
     """The last row of labels is for the nodes that have been removed."""
     net, grid, stages = relaxation.priced(prices), relaxation.grid, relaxation.cuts.stages(prices)
     starts = net.starts() if net.has_arcs else np.arange(net.points)
@@ -31,18 +32,21 @@ def for_backward(relaxation: Relaxation, prices: np.ndarray, timed: Timed | None
             labels[-1] = math.inf
         labels[:-1][starts >= net.points - net.steps[ending.order].sum()] = UNKNOWN
     main = HeadBound(stages.prices, ladder, labels)
-    other = HeadBound(np.zeros((1, len(net.steps))), np.zeros(1), np.zeros((len(labels), 1)))
-    if timed:
-        _, rate, prices = timed
-        labels = _labels(relaxation, without_rates(net), charged(relaxation, rate), prices)
-        labels -= relaxation.rounding(np.pad(prices, (0, len(relaxation.cuts))))
-        labels[:-1, 0] -= rate * (
-            np.nan_to_num(grid.earliest[starts], posinf=0) + relaxation.facts.blur
-        )
-        other = HeadBound(prices[np.newaxis], np.array([rate]), labels)
     rows = np.arange(len(net.job)) if net.has_arcs else net.starts()
     row = _by_job(net, net.ends(), rows, len(labels) - 1)
-    return HeadBounds(*grid[:3], stages.of_point, row, main, other)
+    return HeadBounds(*grid[:3], stages.of_point, row, main, _timed(relaxation, timed, starts))
+
+
+def _timed(relaxation: Relaxation, timed: Sequence[Timed], starts: np.ndarray) -> HeadBound:
+    """It has a row of labels for each of the `starts`."""
+    labels, paths = np.empty((len(starts) + 1, len(timed))), without_rates(relaxation.network)
+    earliest = np.nan_to_num(relaxation.grid.earliest[starts], posinf=0) + relaxation.facts.blur
+    for column, (_, rate, prices) in zip(labels.T, timed, strict=True):
+        column[:] = _labels(relaxation, paths, charged(relaxation, rate), prices)[:, 0]
+        column -= relaxation.rounding(np.pad(prices, (0, len(relaxation.cuts))))
+        column[:-1] -= rate * earliest
+    all_prices = np.array([one.prices for one in timed]).reshape(-1, len(relaxation.grid.steps))
+    return HeadBound(all_prices, np.array([one.rate for one in timed], float), labels)
 
 
 def for_forward(relaxation: Relaxation, prices: np.ndarray, cutoff: float, room: float) -> Guide:
@@ -83,21 +87,21 @@ def _guide(relaxation: Relaxation, prices: np.ndarray, rows: np.ndarray, lines: 
         as_bits(row[:, by_due] > 0),
         as_bits(overdue),
         latest,
-        _pace(relaxation),
+        _pace(relaxation, by_due),
     )
 
 
-def _pace(relaxation: Relaxation) -> Pace:
-    net, paths, free_until = relaxation.network, Paths(), relaxation.jobs.free_until()
-    paths.shortest(
-        net._replace(cost=relaxation.durations()), np.zeros(len(free_until)), no_visits(net)
-    )
+def _pace(relaxation: Relaxation, by_due: np.ndarray) -> Pace:
+    net, paths, jobs = relaxation.network, Paths(), relaxation.jobs
+    paths.shortest(net._replace(cost=relaxation.durations()), np.zeros(len(by_due)), no_visits(net))
     reach, earliest = (
         np.minimum.accumulate(clock[::-1])[::-1].copy()
         for clock in (paths.to, relaxation.grid.earliest)
     )
-    weight = np.where(relaxation.jobs.deadline < math.inf, math.inf, relaxation.jobs.weight)
-    return Pace(paths.to, reach, earliest, free_until, weight)
+    due = np.empty(len(by_due), DUE)
+    due["steps"], due["free_until"], due["weight"] = net.steps, jobs.free_until(), jobs.weight
+    due["least_weight"] = np.where(jobs.deadline < math.inf, math.inf, jobs.weight)
+    return Pace(paths.to, reach, earliest, due[by_due])
 
 
 def _labels(relaxation: Relaxation, paths: Paths, net: Network, prices: np.ndarray) -> np.ndarray:

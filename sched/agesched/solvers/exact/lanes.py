@@ -101,13 +101,17 @@ def _least(builder: Any, row: ir.Value) -> ir.Value:
     return builder.extract_element(row, LANE(0))
 
 
-def _count_up_to(builder: Any, one: ir.Value, other: ir.Value) -> ir.Value:
+def _bits_up_to(builder: Any, one: ir.Value, other: ir.Value) -> ir.Value:
     bits = builder.bitcast(builder.fcmp_ordered("<=", one, other), ir.IntType(WIDTH))
-    return builder.ctpop(builder.zext(bits, ir.IntType(64)))
+    return builder.zext(bits, ir.IntType(64))
+
+
+def _count_up_to(builder: Any, one: ir.Value, other: ir.Value) -> ir.Value:
+    return builder.ctpop(_bits_up_to(builder, one, other))
 
 
 def _all_above(builder: Any, one: ir.Value, other: ir.Value) -> ir.Value:
-    return builder.icmp_unsigned("==", _count_up_to(builder, one, other), ir.IntType(64)(0))
+    return builder.icmp_unsigned("==", _bits_up_to(builder, one, other), ir.IntType(64)(0))
 
 
 def _store(builder: Any, loaded: Any, value: ir.Value) -> ir.Value:
@@ -124,6 +128,7 @@ picked = _operation(ROW, _picked)  # at places of 64 bits
 following = _operation(ROW, lambda builder, a: _lanes(builder, a, [*range(1, WIDTH), WIDTH - 1]))
 running_max = _operation(ROW, _running_max)
 least_of = _operation(types.float64, _least)
+bits_up_to = _operation(types.uint64, _bits_up_to)  # the lowest is for the first lane
 count_up_to = _operation(types.uint64, _count_up_to)
 all_above = _operation(types.boolean, _all_above)
 store = _operation(ROW, _store)  # into an array

@@ -111,7 +111,7 @@ def touch_kernels(run: Run) -> None:
     relaxation, prices = case.relaxation, case.prices
     relaxation.narrows = True
     case.passes.settle_front(math.inf)
-    guides.for_backward(relaxation, prices, None)
+    guides.for_backward(relaxation, prices, [])
     relaxation.add_arcs(prices, math.inf, 1000)
     tools.add_rates(case)
     guide = guides.for_forward(relaxation, prices, math.inf, 0)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from agesched.solvers.backward import search as backward
 from agesched.solvers.backward.beam import Beam
 from agesched.solvers.backward.core import Core
+from agesched.solvers.backward.traces import Traces
 from agesched.solvers.exact import forward, guides
 from agesched.solvers.exact.direction import FAR, Direction
 from agesched.solvers.exact.ending import Ending, endings_of
@@ -19,6 +19,7 @@ from agesched.solvers.run import Run
 
 FIRST_WIDTHS = 2, 300
 GUIDE_EFFORT = 200, 20  # for each node and each arc, to prepare a forward pass
+MOST_TIMED = 8  # bounds for crowds
 MOST_LINES = 12_000_000  # in its guide
 FRONT_WIDTH, DEEPER = 1000, 3  # heads in a layer, and the new layers that are worth a `Front`
 LEAD = 12  # times the effort of the other, for the search that seems nearer to its goal
@@ -30,7 +31,9 @@ class Passes:
     def __init__(self, run: Run, core: Core, relaxation: Relaxation) -> None:
         self._run, self._core, self._relaxation = run, core, relaxation
         self._directions = Direction(False, FIRST_WIDTHS[0]), Direction(True, FIRST_WIDTHS[1])
-        self.timed: Timed | None = None
+        self.timed: Timed | None = None  # for the best schedule
+        self.for_crowds = deque[Timed](maxlen=MOST_TIMED)
+        self.traces = Traces()  # of the last pass
         self.endings: list[Ending] = []  # one of which every schedule has
         self.reached = -math.inf  # the best bound of any pass, here or in a case before
         self._settled = 0  # layers
@@ -44,6 +47,13 @@ class Passes:
         """Begin somewhat narrower than the passes of the case that this one was split from."""
         for own, theirs in zip(self._directions, parent._directions, strict=True):
             own.follow(theirs, steps_back)
+
+    def add_for_crowds(self, bounds: list[Timed], direction: Direction) -> None:
+        """The last pass is then repeated, unless old bounds have to go: that might never end."""
+        if len(self.for_crowds) < MOST_TIMED:
+            direction.begin_again()
+        self.for_crowds += bounds
+        self.forget()
 
     def next_of(self, memory: float) -> Direction | None:
         """The search whose turn it is; None if neither can grow within `memory` bytes."""
@@ -82,6 +92,7 @@ class Passes:
         """Offer the run what a wider pass finds, and return a bound on all else below `cutoff`."""
         run, core, known = self._run, self._core, self._guides
         beam = direction.next_beam(run, cutoff, relaxed, self._widest(direction, memory))
+        self.traces = Traces()
         if direction.is_forward:
             room = min(MOST_LINES, memory / 2 / 8)
             known[True] = known.get(True) or guides.for_forward(
@@ -92,13 +103,11 @@ class Passes:
                 self._settle(complete)
             sequence = None if order is None else core.completed(order)
         else:
-            known[False] = known.get(False) or guides.for_backward(
-                self._relaxation, prices, self.timed
-            )
-            last = deque[backward.Layer](maxlen=1)
-            sequence = core.search(known[False], beam, last)
-            if last and beam.dropped < math.inf and self._relaxation.is_vague:
-                self.endings = endings_of(core.jobs, last[0])
+            timed = [*self.for_crowds, *filter(None, [self.timed])]
+            known[False] = known.get(False) or guides.for_backward(self._relaxation, prices, timed)
+            sequence = core.search(known[False], beam, self.traces)
+            if self.traces.complete and beam.dropped < math.inf and self._relaxation.is_vague:
+                self.endings = endings_of(core.jobs, self.traces.complete.pop())
         if sequence is not None:
             run.offer(sequence)
         direction.record(beam, core.n, relaxed)

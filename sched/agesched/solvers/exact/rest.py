@@ -10,7 +10,8 @@ from agesched.solvers.compiled import helper, inlined, trailing_zeros, unsigned
 from agesched.solvers.exact.cuts import Stages
 from agesched.solvers.exact.grid import Grid
 from agesched.solvers.exact.onward import Onward
-from agesched.solvers.jobs import Jobs
+
+DUE = np.dtype([("steps", "u8"), ("free_until", "f8"), ("weight", "f8"), ("least_weight", "f8")])
 
 
 class Pace(NamedTuple):
@@ -19,8 +20,7 @@ class Pace(NamedTuple):
     start: np.ndarray
     reach: np.ndarray
     earliest: np.ndarray  # the clock at a point or beyond
-    free_until: np.ndarray  # of each job
-    least_weight: np.ndarray  # of each job; infinite for B
+    jobs: np.ndarray  # of the type `DUE`, by due date; the least weight is infinite for B
 
 
 class Guide(NamedTuple):
@@ -69,9 +69,7 @@ def owed(guide: Guide, held: np.ndarray, stage: int) -> float:
 
 
 @inlined
-def overload(
-    jobs: Jobs, facts: Facts, guide: Guide, head: np.void, held: np.ndarray
-) -> tuple[float, float]:
+def overload(facts: Facts, guide: Guide, head: np.void, held: np.ndarray) -> tuple[float, float]:
     """A bound on the rest that needs no prices, and the weight that is past due.
 
     Of the jobs that are due by some time, one ends after all their work. The prices only know the
@@ -82,11 +80,12 @@ def overload(
     for word in range(len(held)):
         bits = _lacking(guide, held, word)
         while bits:
-            job, bits = take_first(guide, word, bits)
-            point += unsigned(guide.grid.steps[job])
-            lightest = min(lightest, pace.least_weight[job])
+            job = pace.jobs[unsigned(64 * word) + trailing_zeros(bits)]
+            bits &= bits - unsigned(1)
+            point += job.steps
+            lightest = min(lightest, job.least_weight)
             clock = max(pace.earliest[point], ahead + pace.reach[point]) - facts.blur
-            if clock > pace.free_until[job]:
-                least = max(least, lightest * (clock - pace.free_until[job]))
-                rate += jobs.weight[job] * (jobs.due[job] <= head["clock"])
+            if clock > job.free_until:
+                least = max(least, lightest * (clock - job.free_until))
+                rate += job.weight * (job.free_until <= head["clock"])
     return least, rate

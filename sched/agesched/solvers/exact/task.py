@@ -1,12 +1,14 @@
 """What the cases of one proof share."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from agesched.solvers.backward.core import Core
+from agesched.solvers.exact.crowds import Thinning
 from agesched.solvers.ils.search import LocalSearch
 from agesched.solvers.jobs import cutoff_for
 from agesched.solvers.run import Run
@@ -29,6 +31,7 @@ class Task:
     searches: list[LocalSearch]
     memory: float
     cases: list["Case"] = field(default_factory=list)
+    thinning: Thinning = field(default_factory=Thinning)
     in_vain: int = 0  # splits that stand although they gained little
 
     def __post_init__(self) -> None:
@@ -60,11 +63,24 @@ class Task:
 
     def restart(self, places: np.ndarray, deviations: np.ndarray, effort: float) -> None:
         """Descend from orders in which the jobs end near some `places`. Kicks seldom get as far."""
-        run, search = self.run, self.searches[0]
-        if count := int(RESTART_SHARE * effort / (DESCENT_EFFORT * run.instance.n**2)):
-            for ends in run.rng.normal(places, SCATTER * deviations, (count, len(places))):
-                search.polish(self.core.completed(ends.argsort()))
-            search.polish(run.sequence)
+        shape = self._descents(effort), len(places)
+        self._polish(self.run.rng.normal(places, SCATTER * deviations, shape).argsort(axis=1))
+
+    def follow(self, tails: list[np.ndarray], effort: float) -> None:
+        """Descend from some of these `tails`, each behind the other jobs as they now stand."""
+        if count := min(len(tails), self._descents(effort)):
+            order, rng = self.core.order_in(self.run.sequence), self.run.rng
+            chosen = [tails[k] for k in rng.choice(len(tails), count, replace=False)]
+            self._polish([np.append(order[~np.isin(order, tail)], tail) for tail in chosen])
+
+    def _descents(self, effort: float) -> int:
+        return int(RESTART_SHARE * effort / (DESCENT_EFFORT * self.run.instance.n**2))
+
+    def _polish(self, orders: Collection[np.ndarray]) -> None:
+        for order in orders:
+            self.searches[0].polish(self.core.completed(order))
+        if len(orders):
+            self.searches[0].polish(self.run.sequence)
 
     def kick(self, effort: float) -> None:
         """Give the local searches their share of some effort, and the others what is new here."""

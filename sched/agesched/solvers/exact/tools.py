@@ -23,6 +23,7 @@ VERY_LOOSE = 0.03  # a gap, as a share of the cost
 # Each of these waits until a pass would take so many rounds of the ascent.
 ARCS_AFTER, RATES_AFTER, CUTS_AFTER = 12, 20, 12
 LOOSE_AFTER = 3  # for the cuts, if the gap is loose
+IN_SIGHT_AFTER = 200  # for the arcs, if passes with rates promise a proof
 
 
 def prepare(case: Case) -> None:
@@ -71,6 +72,12 @@ def add_loose_cuts(case: Case) -> None:
 
 
 def add_the_rest(case: Case) -> None:
+    """With rates, many arcs slow the passes about as much as they help them."""
+    if case.relaxation.has_rates and case.is_in_sight():
+        _connect(case, FEW_ARCS * case.relaxation.size)
+        if not case.relaxation.network.has_arcs and case.search(case.effort_of(IN_SIGHT_AFTER)):
+            case.tools.insert(0, add_the_rest)
+            return
     _connect(case, math.inf)
     case.tune_timed()
     if case.relaxation.is_vague and not case.relaxation.has_rates:
