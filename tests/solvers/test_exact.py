@@ -6,6 +6,7 @@ import pytest
 from agesched import Instance, generate, solve
 from agesched.experiment.families import FAMILIES
 from agesched.solvers import fluid
+from agesched.solvers.ascent import Ascent
 from agesched.solvers.backward.beam import Beam
 from agesched.solvers.backward.core import Core
 from agesched.solvers.backward.heads import no_bounds
@@ -79,15 +80,19 @@ def test_a_shrunk_network_keeps_an_optimum_for_both_searches(
 @pytest.mark.parametrize("family", ["α = -0.322", "α = 0.3", "decimal times"])
 def test_the_screen_stops_only_what_the_full_test_would(family, monkeypatch):
     """Heads that are expanded one by one are not screened."""
-    run = Run(FAMILIES[family].instance(16, 0.6, 1.0))
+    run = Run(FAMILIES[family].instance(30, 0.7, 1.0))
     offer_feasible(run)
     core = Core(run, run.jobs)
     (case,) = Proof(run, core, [LocalSearch(run)], 1e9).task.cases
     add_rates(case)
-    guide = guides.for_forward(case.relaxation, case.prices, 2 * run.cost, 1e6)
+    relaxation = case.relaxation
+    ascent = Ascent(relaxation.evaluate, case.prices, relaxation.scale, run.cost)
+    list(ascent.rounds(run.check, 6))
+    cutoff = 1.1 * run.cost
+    guide = guides.for_forward(relaxation, ascent.prices, cutoff, 1e6)
 
     def keys():
-        layers = forward.layers(core.jobs, core.facts, guide, Beam(run, 2 * run.cost, 10**5))
+        layers = forward.layers(core.jobs, core.facts, guide, Beam(run, cutoff, 3000))
         return [heads["key"].tolist() for heads in layers]
 
     def one_by_one(*given, expand=forward._expand):

@@ -44,5 +44,5 @@ def path_bound(instance: Instance, rewards: Sequence[float]) -> float:
     order = renumber(jobs)
     jobs = jobs.subset(order)
     grid = grid_of(jobs, steps_of(jobs.processing, GRID_POINTS), lambda: None)
-    network = network_of(jobs, grid)
+    network = network_of(jobs, grid, lambda: None)
     return Paths().shortest(network, prices[order], no_visits(network)) + prices.sum()

@@ -132,12 +132,14 @@ def narrow_by_paths(
     blur: float,
     floors: np.ndarray,
     kept: np.ndarray,
+    low: int,
+    high: int,
 ) -> None:
     """Step 3. Prices each node anew, and marks as `kept` those that can still be in time.
 
     `floors` gets the earliest end of each node, which with arcs can be later than its point's.
     """
-    for end in range(1, len(grid.earliest)):
+    for end in range(low, high):
         earliest, latest = math.inf, -math.inf
         for node in ending_at(network, end):
             job, start = network.job[node], as_index(start_of(network, node, end))

@@ -5,7 +5,7 @@ then stands for a range of work. Every bound holds over that range: it is weaker
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +36,14 @@ def steps_of(processing: np.ndarray, points: int) -> np.ndarray:
     if common := common_unit(processing):
         unit = max(unit, common[0] / 10 ** common[1])
     return np.maximum(1, (processing / unit).round().astype(np.int64))
+
+
+def stretches(grid: Grid, check: Callable[[], None]) -> Iterator[tuple[int, int]]:
+    """The first point and the one after the last of each short while of work on all nodes."""
+    length = NODES_PER_CALL // len(grid.steps) + 1
+    for first in range(1, len(grid.earliest), length):
+        check()
+        yield first, min(first + length, len(grid.earliest))
 
 
 def grid_of(jobs: Jobs, steps: np.ndarray, check: Callable[[], None]) -> Grid:

@@ -77,6 +77,7 @@ def _guide(relaxation: Relaxation, prices: np.ndarray, rows: np.ndarray, lines: 
     by_due = np.argsort(relaxation.jobs.free_until())
     overdue = np.arange(net.points)[:, np.newaxis] > (closes - net.steps)[by_due]
     row = _by_job(net, net.starts(), rows, 0)
+    relaxation.check()
     return Guide(
         relaxation.grid,
         relaxation.cuts.stages(prices),

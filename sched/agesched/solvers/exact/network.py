@@ -9,12 +9,13 @@ Here any node may follow any other that ends where it starts. That is quick, and
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from agesched.solvers.compiled import as_index, inlined, kernel, unsigned
-from agesched.solvers.exact.grid import Grid
+from agesched.solvers.exact.grid import Grid, stretches
 from agesched.solvers.jobs import Jobs, job_cost
 
 
@@ -52,7 +53,9 @@ class Network(NamedTuple):
         return np.arange(self.points, dtype=np.uint32).repeat(np.diff(self.first_node))
 
     def starts(self) -> np.ndarray:
-        return self.ends() - self.steps[self.job]
+        starts = self.ends()
+        starts -= self.steps.astype(np.uint32)[self.job]
+        return starts
 
     def flow(self) -> Flow:
         """Take it off the `trail`. That may have been too short, which does no harm to a bound."""
@@ -68,19 +71,23 @@ class Network(NamedTuple):
         return Network(*self[:2], self.job[:count], self.cost[:count], first_arc, arcs)
 
 
-def network_of(jobs: Jobs, grid: Grid) -> Network:
+def network_of(jobs: Jobs, grid: Grid, check: Callable[[], None]) -> Network:
     """Every node at which its job can be on time. At each point, those due last come first."""
     room, none = len(grid.steps) * len(grid.earliest), np.zeros(0, np.uint32)
     first_node = np.zeros(len(grid.earliest) + 1, np.uint32)
     network = Network(grid.steps, first_node, np.empty(room, np.uint16), np.empty(room), none, none)
-    _list_nodes(jobs, grid, np.argsort(-jobs.free_until()), network)
+    order = np.argsort(-jobs.free_until())
+    for stretch in stretches(grid, check):
+        _list_nodes(jobs, grid, order, network, *stretch)
     return network.cut()
 
 
 @kernel
-def _list_nodes(jobs: Jobs, grid: Grid, order: np.ndarray, network: Network) -> None:
-    count, last = 0, len(grid.earliest) - 1
-    for end in range(1, last + 1):
+def _list_nodes(
+    jobs: Jobs, grid: Grid, order: np.ndarray, network: Network, low: int, high: int
+) -> None:
+    count, last = as_index(network.first_node[low]), len(grid.earliest) - 1
+    for end in range(low, high):
         for job in order[: len(order) if grid.earliest[last - end] < math.inf else 0]:
             start = end - grid.steps[job]
             if start >= 0 and grid.earliest[start] < math.inf:

@@ -20,7 +20,7 @@ from agesched.solvers.exact import arcs, clocks, rates, separation
 from agesched.solvers.exact.cuts import Cuts
 from agesched.solvers.exact.ending import Ending
 from agesched.solvers.exact.front import Front, empty_head
-from agesched.solvers.exact.grid import Grid
+from agesched.solvers.exact.grid import Grid, stretches
 from agesched.solvers.exact.network import Network, compact, network_of, no_visits
 from agesched.solvers.exact.paths import Marks, Paths, RatePaths, without_rates
 from agesched.solvers.jobs import Jobs
@@ -61,7 +61,7 @@ class Relaxation:
     ) -> None:
         self.jobs, self.facts, self.grid, self.check = jobs, facts, grid, check
         n = len(grid.steps)
-        self.network, self.paths = network_of(jobs, grid), Paths()
+        self.network, self.paths = network_of(jobs, grid, check), Paths()
         self.is_vague = (grid.latest - grid.earliest).max() > facts.blur  # about the clock
         self.narrows = self.is_vague and n > FEW_JOBS  # by sets, and by the front
         self.visits, self._head = no_visits(self.network), empty_head(n)
@@ -103,8 +103,10 @@ class Relaxation:
 
     def durations(self) -> np.ndarray:
         """The least time that each node takes."""
-        net = self.network
-        return self.jobs.processing[net.job] * self.grid.least_factor[net.starts()]
+        durations = self.grid.least_factor[self.network.starts()]
+        self.check()
+        durations *= self.jobs.processing[self.network.job]
+        return durations
 
     def evaluate(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
         """The bound at `prices`, and a subgradient: what the path lacks of each job and cut."""
@@ -276,8 +278,9 @@ class Relaxation:
             for stage in clocks.stages_of(grid) if self.narrows else ():
                 self.check()
                 clocks.narrow_by_sets(jobs, grid, windows, self._head, *stage, blur)
-            kept = np.empty(len(net.job), bool)
-            clocks.narrow_by_paths(jobs, grid, net, windows, blur, np.empty(len(kept)), kept)
+            floors, kept = np.empty(len(net.job)), np.empty(len(net.job), bool)
+            for stretch in stretches(grid, self.check):
+                clocks.narrow_by_paths(jobs, grid, net, windows, blur, floors, kept, *stretch)
             self._keep(kept)
             self._narrowed_at = self.size
             if self.size >= NARROW_ON * before:
