@@ -172,10 +172,14 @@ def test_rates_bound_every_head_and_lines_every_tail(instance, points, typical, 
     for order, ends, clocks, costs in feasible(relaxation):
         delays = clocks - relaxation.grid.earliest[ends]
         for k, job in enumerate(order):
-            for bound, rows in ((heads.main, heads.stage[ends[k]]), (heads.timed, slice(None))):
+            by_work = heads.per_work[ends[k]] * relaxation.jobs.load[order[:k]].sum()
+            for bound, rows, delay in (
+                (heads.main, heads.stage[ends[k]], delays[k]),
+                (heads.timed, slice(None), delays[k] - by_work),
+            ):
                 earned = bound.prices[rows][..., order[:k]].sum(axis=-1)
                 labels = bound.labels[heads.row[ends[k + 1], job]] + earned
-                assert (labels <= costs[k] + bound.rates * delays[k]).all()
+                assert (labels <= costs[k] + bound.rates * delay).all()
             lines = tails.onward.lines[tails.row[ends[k], job]]
             stage = tails.stages.of_point[ends[k + 1]]
             owed = tails.stages.tail_owes[stage] + tails.stages.prices[stage, order[k + 1 :]].sum()

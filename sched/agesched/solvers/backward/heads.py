@@ -19,7 +19,10 @@ class HeadBound(NamedTuple):
 
 
 class HeadBounds(NamedTuple):
-    """The rates of `main` rise from 0. Each rate of `timed` has its own row of prices."""
+    """The rates of `main` rise from 0. Each rate of `timed` has its own row of prices.
+
+    For `timed`, e is less by `per_work` times the work of X.
+    """
 
     steps: np.ndarray  # of each job; a set ends at the point that is the sum of its steps
     earliest: np.ndarray  # the clock at each point
@@ -28,13 +31,15 @@ class HeadBounds(NamedTuple):
     row: np.ndarray  # its labels are infinite where j cannot end at k
     main: HeadBound
     timed: HeadBound
+    per_work: np.ndarray  # at each point
 
 
 def no_bounds(n: int) -> HeadBounds:
     """The bound 0 for every head: one point, and no steps."""
     zero = HeadBound(np.zeros((1, n)), np.zeros(1), np.zeros((1, 1)))
     point = np.zeros(1), np.full(1, np.inf), np.zeros(1, np.int64)
-    return HeadBounds(np.zeros(n, np.int64), *point, np.zeros((1, n), np.uint32), zero, zero)
+    row = np.zeros((1, n), np.uint32)
+    return HeadBounds(np.zeros(n, np.int64), *point, row, zero, zero, np.zeros(1))
 
 
 @inlined

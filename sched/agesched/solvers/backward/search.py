@@ -166,9 +166,11 @@ def _expand(
             if slope > 0:
                 leeway = min(leeway, (cutoff - cost - rest) / slope)
             given, timeless = (floor - earliest, leeway, slope), (0.0, rest)
+            by_work = bounds.per_work[point - bounds.steps[job]] * work
             for i in range(len(timed.rates)):
                 label = timed.labels[row, i] + scratch.timed_prices[i] - timed.prices[i, job]
-                rest = max(rest, least_between(timeless, (timed.rates[i], label), *given))
+                high = timed.rates[i], label + timed.rates[i] * by_work
+                rest = max(rest, least_between(timeless, high, *given))
             for i in range(1, len(labels)):
                 low, high = (main.rates[i - 1], labels[i - 1]), (main.rates[i], labels[i])
                 rest = max(rest, earned + least_between(low, high, *given))

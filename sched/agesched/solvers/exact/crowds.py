@@ -100,9 +100,11 @@ class Crowd:
         yield partial(timed.tuned, relaxation, head, rate, 2 * gap + rate * state["floor"])
 
     def _bounds_by(self, found: Timed) -> np.ndarray:
-        states, net, paths = self._states, timed.charged(self._relaxation, found.rate), Paths()
-        paths.shortest(net, found.prices, no_visits(net))
-        heads = paths.to[net.steps[self._heads].sum(axis=1)] + found.prices[self._heads].sum(axis=1)
+        states, timing, paths = self._states, timed.timing_of(self._relaxation), Paths()
+        paths.shortest(net := timing.charged(found.rate), found.prices, no_visits(net))
+        points = net.steps[self._heads].sum(axis=1)
+        heads = paths.to[points] + found.prices[self._heads].sum(axis=1)
+        heads += found.rate * timing.offset(points, states["work"])
         waiting = np.maximum(0, found.rate - self._weights.sum(axis=1))
         heads -= found.rate * states["floor"] + waiting * (states["latest"] - states["floor"])
         return states["cost"] + heads

@@ -28,6 +28,7 @@ class Grid(NamedTuple):
     latest: np.ndarray
     least_factor: np.ndarray  # NaN if there is no such set
     greatest_factor: np.ndarray
+    work: np.ndarray  # two rows: the least and the greatest; 0 if there is no such set
 
 
 def steps_of(processing: np.ndarray, points: int) -> np.ndarray:
@@ -53,15 +54,18 @@ def grid_of(jobs: Jobs, steps: np.ndarray, check: Callable[[], None]) -> Grid:
     those orders meets each set at its extreme.
     """
     falling = np.arange(len(steps))[::-1]
-    earliest, least_factor = _extremes(jobs, steps, falling, -1, check)
-    latest, greatest_factor = _extremes(jobs, steps, falling[::-1], 1, check)
-    return Grid(steps, earliest, latest, least_factor, greatest_factor)
+    earliest, easiest = _extremes(jobs, steps, falling, -1, check)
+    latest, hardest = _extremes(jobs, steps, falling[::-1], 1, check)
+    reached = np.isfinite(easiest)
+    work = np.where(reached, [easiest, hardest], 0)
+    factors = np.where(reached, jobs.curve.factor(work), math.nan)
+    return Grid(steps, earliest, latest, factors[0], factors[1], np.sort(work, axis=0))
 
 
 def _extremes(
     jobs: Jobs, steps: np.ndarray, order: np.ndarray, sign: int, check: Callable[[], None]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The greatest clock and factor at each point; with `sign` -1, the least."""
+    """The greatest clock at each point, and the work of the greatest factor; or the least."""
     work_sign = sign if jobs.curve.never_falls else -sign  # learning lowers the factor
     clock, work = (np.full(steps.sum() + 1, -side * math.inf) for side in (sign, work_sign))
     clock[0] = work[0] = 0.0
@@ -69,8 +73,7 @@ def _extremes(
     for first in range(0, len(order), batch):
         check()
         _add_jobs(jobs, steps, order[first : first + batch].copy(), sign, work_sign, clock, work)
-    reached = np.isfinite(work)
-    return clock, np.where(reached, jobs.curve.factor(np.where(reached, work, 0)), math.nan)
+    return clock, work
 
 
 @kernel

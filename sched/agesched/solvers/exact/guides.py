@@ -12,7 +12,7 @@ from agesched.solvers.exact.onward import Onward, empty_onward
 from agesched.solvers.exact.paths import Paths, RatePaths, without_rates
 from agesched.solvers.exact.relaxation import Relaxation
 from agesched.solvers.exact.rest import DUE, Guide, Pace, as_bits
-from agesched.solvers.exact.timed import Timed, charged
+from agesched.solvers.exact.timed import Timed, timing_of
 
 UNKNOWN = -1e100  # a label that says nothing, and yet can be interpolated
 MOST_PARTS, FEW_PARTS = 16, 2  # slopes for each rate of `onward`
@@ -34,19 +34,24 @@ def for_backward(relaxation: Relaxation, prices: np.ndarray, timed: Sequence[Tim
     main = HeadBound(stages.prices, ladder, labels)
     rows = np.arange(len(net.job)) if net.has_arcs else net.starts()
     row = _by_job(net, net.ends(), rows, len(labels) - 1)
-    return HeadBounds(*grid[:3], stages.of_point, row, main, _timed(relaxation, timed, starts))
+    return HeadBounds(*grid[:3], stages.of_point, row, main, *_timed(relaxation, timed, starts))
 
 
-def _timed(relaxation: Relaxation, timed: Sequence[Timed], starts: np.ndarray) -> HeadBound:
-    """It has a row of labels for each of the `starts`."""
-    labels, paths = np.empty((len(starts) + 1, len(timed))), without_rates(relaxation.network)
-    earliest = np.nan_to_num(relaxation.grid.earliest[starts], posinf=0) + relaxation.facts.blur
+def _timed(
+    relaxation: Relaxation, timed: Sequence[Timed], starts: np.ndarray
+) -> tuple[HeadBound, np.ndarray]:
+    """Their bound, with a row of labels for each of the `starts`, and its `per_work`."""
+    net, labels = relaxation.network, np.empty((len(starts) + 1, len(timed)))
+    all_prices = np.array([one.prices for one in timed]).reshape(-1, len(net.steps))
+    bound = HeadBound(all_prices, np.array([one.rate for one in timed], float), labels)
+    if not timed:
+        return bound, np.zeros(net.points)
+    timing, earliest = timing_of(relaxation), np.nan_to_num(relaxation.grid.earliest, posinf=0)
     for column, (_, rate, prices) in zip(labels.T, timed, strict=True):
-        column[:] = _labels(relaxation, paths, charged(relaxation, rate), prices)[:, 0]
+        column[:] = _labels(relaxation, without_rates(net), timing.charged(rate), prices)[:, 0]
         column -= relaxation.rounding(np.pad(prices, (0, len(relaxation.cuts))))
-        column[:-1] -= rate * earliest
-    all_prices = np.array([one.prices for one in timed]).reshape(-1, len(relaxation.grid.steps))
-    return HeadBound(all_prices, np.array([one.rate for one in timed], float), labels)
+        column[:-1] += rate * (timing.base - earliest - relaxation.facts.blur)[starts]
+    return bound, timing.slope
 
 
 def for_forward(relaxation: Relaxation, prices: np.ndarray, cutoff: float, room: float) -> Guide:
