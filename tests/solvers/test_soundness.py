@@ -20,8 +20,8 @@ def _shifted(stages):
     return stages._replace(of_point=stages.of_point * 0)
 
 
-def _with_rates(bound, per_work):
-    return bound._replace(rates=0.99 * bound.rates), per_work
+def _halved(bound, per_work):
+    return bound._replace(rates=bound.rates / 2), per_work
 
 
 def _silently(beam):
@@ -69,7 +69,8 @@ def test_splits_by_place_that_gain_nothing_come_to_an_end():
         ),
         (ending.Ending, "tolls", lambda real: lambda *given: real(*given) + 0.01),
         (Beam, "give_up", lambda real: _silently),
-        (guides, "_timed", lambda real: lambda *given: _with_rates(*real(*given))),
+        (guides, "_timed", lambda real: lambda *given: _halved(*real(*given))),
+        (guides, "timing_of", lambda real: lambda it: real(it)._replace(base=real(it).base + 1)),
         (Cuts, "owed", lambda real: lambda it, prices: real(it, prices) + len(it)),
         (Cuts, "stages", lambda real: lambda it, prices: _shifted(real(it, prices))),
         (

@@ -36,10 +36,7 @@ class Traces:
         if beam.dropped == np.inf and len(states) <= MANY_STATES:
             self.complete.append(layer)
         if beam.dropped < self._worst[0] or beam.peak > self._worst[1]:
-            self._worst, sample = (
-                (beam.dropped, beam.peak),
-                slice(0, None, len(states) // CROWD + 1),
-            )
-            self.crowd = Layer(states[sample].copy(), tails[sample].copy(), depth)
+            self._worst, step = (beam.dropped, beam.peak), len(states) // CROWD + 1
+            self.crowd = Layer(states[::step].copy(), tails[::step].copy(), depth)
         if depth % (tails.shape[1] // LEADS + 1) == 0:
             self.leads.append(tails[states["bound"].argmin(), :depth][::-1].copy())

@@ -91,9 +91,8 @@ class Crowd:
             deadlines, grid = relaxation.jobs.deadline[tail], relaxation.grid
             count = (deadlines - self._ends[row]).argmin() + 1
             jobs, due = np.append(head, tail[:count]), deadlines[count - 1]
-            room = max(
-                due - grid.earliest[grid.steps[jobs].sum()], LEAST_ROOM * relaxation.facts.blur
-            )
+            earliest = grid.earliest[grid.steps[jobs].sum()]
+            room = max(due - earliest, LEAST_ROOM * relaxation.facts.blur)
             paid, rate = weights[:count] @ self._lateness[row, :count], gap / (HAIR * room)
             yield partial(timed.tuned, relaxation, jobs, rate, paid + gap + rate * (due + room))
         rate = weights.sum()

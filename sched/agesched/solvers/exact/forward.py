@@ -94,10 +94,8 @@ def layers(jobs: Jobs, facts: Facts, guide: Guide, beam: Beam) -> Iterator[np.nd
     n, stages = len(jobs.weight), guide.stages
     bits = as_bits(np.eye(n, dtype=bool)[:, guide.by_due])
     needs = as_bits(precedences(jobs, guide.latest_ends)[:, guide.by_due])
-    room = np.empty(len(stages.prices)), empty_screen(bits.shape[1])
-    scratch = Scratch(
-        hash_keys(n), bits, bits.cumsum(axis=0) - bits, needs, jobs.processing.max(), *room
-    )
+    lower, room = bits.cumsum(axis=0) - bits, (np.empty(len(stages.prices)), empty_screen(n))
+    scratch = Scratch(hash_keys(n), bits, lower, needs, jobs.processing.max(), *room)
     heads, sets = np.zeros(1, HEAD), np.zeros_like(bits[:1])
     heads["job"] = -1
     heads["price"] = stages.prices[0].sum() + stages.tail_owes[0] - guide.allowance
@@ -151,9 +149,8 @@ def _expand(
         least, rate = overload(facts, guide, head, held)
         least = max(head.bound, head.cost + least - guide.allowance)
         # As `swap_wins` would find, a last job that stays free yields to all with higher numbers.
-        yields = head.job >= 0 and is_free(
-            jobs, head.job, head.clock + scratch.longest * aged + facts.blur
-        )
+        pair_end = head.clock + scratch.longest * aged + facts.blur
+        yields = head.job >= 0 and is_free(jobs, head.job, pair_end)
         known = stages.of_point[start]
         scratch.owed[known] = head.price
         for word in range(len(held) if least < limit else 0):

@@ -16,7 +16,7 @@ from agesched.solvers.exact.onward import lines_at
 from agesched.solvers.exact.rest import Guide
 from agesched.solvers.jobs import Jobs, job_cost
 
-FEW_HEADS = 4  # at one point are not worth it
+FEW_HEADS = 4  # at one point: for so few, every job passes
 
 
 class Screen(NamedTuple):
@@ -26,8 +26,8 @@ class Screen(NamedTuple):
     slope: np.ndarray
 
 
-def empty_screen(words: int) -> Screen:
-    return Screen(*np.zeros((2, 64 * words)))
+def empty_screen(n: int) -> Screen:
+    return Screen(*np.zeros((2, n + -n % 64)))
 
 
 @helper

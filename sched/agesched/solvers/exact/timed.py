@@ -16,6 +16,7 @@ from agesched.solvers.exact.paths import Paths
 from agesched.solvers.exact.relaxation import Relaxation
 
 LEAST_ROUNDS = 9
+MOST_MENDS, OVERSHOOT = 4, 1.1  # steps for each job, and their length
 
 
 class Timed(NamedTuple):
@@ -50,7 +51,8 @@ def timing_of(relaxation: Relaxation) -> Timing:
     is monotone in s, and so least at one end of a point's range.
     """
     net, grid, curve = relaxation.network, relaxation.grid, relaxation.jobs.curve
-    if not curve.by_work or math.isnan(curve.exponent) or np.allclose(*grid.work, atol=0):
+    is_rounded = np.ptp(grid.work, axis=0).max() > ROUNDING * grid.work.max()
+    if not (is_rounded and curve.by_work) or math.isnan(curve.exponent):
         return Timing(net, relaxation.durations(), *np.zeros((2, net.points)))
     lengths, starts = relaxation.jobs.processing[net.job], net.starts()
     durations = np.full(len(starts), math.inf)
@@ -64,10 +66,7 @@ def timing_of(relaxation: Relaxation) -> Timing:
 
 
 def tuned(relaxation: Relaxation, jobs: np.ndarray, rate: float, target: float) -> Timed:
-    """Prices for a head of these `jobs`, until their bound stalls or reaches the `target`.
-
-    Each of the other jobs then gets the highest price at which it shortens no path.
-    """
+    """Prices for a head of these `jobs`, until their bound stalls or reaches the `target`."""
     head = np.bincount(jobs, minlength=len(relaxation.grid.steps))
     timing, point, paths = timing_of(relaxation), relaxation.grid.steps @ head, Paths()
     net, offset = timing.charged(rate), rate * timing.offset(point, relaxation.jobs.load @ head)
@@ -80,8 +79,23 @@ def tuned(relaxation: Relaxation, jobs: np.ndarray, rate: float, target: float) 
     ascent = Ascent(evaluate, (head - 1.0) * target, relaxation.scale[: len(head)] * head, target)
     for _ in ascent.rounds(relaxation.check, LEAST_ROUNDS):
         pass
-    evaluate(ascent.prices)
-    highest = np.full(len(head), math.inf)
-    with np.errstate(invalid="ignore"):  # where no path leads
-        np.fmin.at(highest, net.job, paths.to[net.starts()] + net.cost - paths.to[net.ends()])
-    return Timed(head, rate, np.where((head == 0) & np.isfinite(highest), highest, ascent.prices))
+    # The other jobs were priced out. To serve similar heads, they need the highest harmless prices.
+    prices = np.where(head, ascent.prices, _break_even(net, ascent.prices))
+    for _ in range(MOST_MENDS * len(head)):
+        relaxation.check()
+        bound, missing = evaluate(prices)
+        intruders = np.minimum(0, missing) * (1 - head)
+        if not (intruders.any() and bound < ascent.bound):
+            break
+        prices += OVERSHOOT * (ascent.bound - bound) * intruders / (intruders @ intruders)
+    return Timed(head, rate, prices)
+
+
+def _break_even(net: Network, prices: np.ndarray) -> np.ndarray:
+    """The price at which each job would enter a shortest path, if it can; else its present one."""
+    paths, highest = Paths(), np.full(len(prices), math.inf)
+    if (length := paths.shortest(net, prices, no_visits(net))) < math.inf:
+        paths.mark(net, prices, math.inf)
+        through = paths.to[net.starts()] + net.cost + paths.onward[net.ends()]
+        np.minimum.at(highest, net.job, through - length)
+    return np.where(highest < math.inf, highest, prices)
