@@ -94,7 +94,7 @@ class Case:
 
     def is_in_sight(self) -> bool:
         """Whether the passes promise a proof."""
-        return self.passes.can_close(self.gap, IN_SIGHT)
+        return self.passes.can_close(self.gap, IN_SIGHT, self.task.spare())
 
     def is_loose(self, share: float = LOOSE) -> bool:
         """Whether even the rates leave that share of the cost open."""

@@ -57,11 +57,7 @@ class Passes:
 
     def next_of(self, memory: float) -> Direction | None:
         """The search whose turn it is; None if neither can grow within `memory` bytes."""
-        usable = [
-            direction
-            for direction in self._directions[: 1 + self._relaxation.has_rates]
-            if direction.width < self._widest(direction, memory)
-        ]
+        usable = self._usable(memory)
         leader = min(usable, key=Direction.prospect, default=None)
         return min(
             usable, key=lambda one: one.effort * (1 if one is leader else LEAD), default=None
@@ -71,9 +67,9 @@ class Passes:
         """What a wider pass adds to the bound; 0 if that is not yet known."""
         return max(direction.stride for direction in self._directions)
 
-    def can_close(self, gap: float, passes: float) -> bool:
-        """Whether so many `passes` are likely to close the network's `gap`."""
-        return any(bool(one.lead + passes * one.stride > gap) for one in self._directions)
+    def can_close(self, gap: float, passes: float, memory: float) -> bool:
+        """Whether so many `passes` are likely to close the network's `gap`, if they can grow."""
+        return any(bool(one.lead + passes * one.stride > gap) for one in self._usable(memory))
 
     def are_far(self) -> bool:
         """Whether neither search is likely to end soon."""
@@ -131,6 +127,10 @@ class Passes:
             self._settled = len(complete)
             relaxation.begin_with(front_of(relaxation.jobs, relaxation.grid.steps, complete))
             self.forget()
+
+    def _usable(self, memory: float) -> list[Direction]:
+        directions = self._directions[: 1 + self._relaxation.has_rates]
+        return [one for one in directions if one.width < self._widest(one, memory)]
 
     def _widest(self, direction: Direction, memory: float) -> int:
         if direction.is_forward:
