@@ -23,7 +23,7 @@ from agesched.solvers.backward.beam import (
 )
 from agesched.solvers.backward.heads import HeadBounds, least_between
 from agesched.solvers.backward.rules import Facts, another_goes_last, swap_wins_after
-from agesched.solvers.backward.tails import STATE, Layer, at, curve_of, dominates
+from agesched.solvers.backward.tails import STATE, Layer, curve_of, dominates, with_job
 from agesched.solvers.backward.traces import Traces
 from agesched.solvers.compiled import as_index, helper, kernel
 from agesched.solvers.jobs import Jobs, duration, job_cost, makespan
@@ -157,9 +157,7 @@ def _expand(
             end, slack_end = floor + taken, min(state.slack_end, jobs.deadline[job])
             if end > slack_end or end > latest + facts.blur:
                 continue
-            cost, slope = at(curve, end)
-            cost += job_cost(jobs, job, end)
-            slope += jobs.weight[job] * (end >= jobs.due[job])
+            cost, slope = with_job(jobs, job, curve, end)
             if cost + rest >= limit:
                 continue
             leeway = max(0.0, min(latest, slack_end) - end)
@@ -185,6 +183,7 @@ def _expand(
             child.parent, child.job, child.key = parent, job, state.key ^ scratch.keys[job]
             child.work, child.floor, child.latest = work, floor, useful
             child.slack_end, child.cost, child.bound = slack_end - taken, cost, cost + rest
+            child.top, child.slope = with_job(jobs, job, curve, end + leeway)
             count += 1
         parent += 1
     return parent, count

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from agesched.solvers.backward.rules import Facts, wins
-from agesched.solvers.compiled import as_index, helper, kernel
-from agesched.solvers.jobs import Jobs, duration
+from agesched.solvers.compiled import as_index, helper, inlined, kernel
+from agesched.solvers.jobs import Jobs, duration, job_cost
 
 STATE = np.dtype(
     [
@@ -23,6 +23,8 @@ STATE = np.dtype(
         ("latest", "f8"),  # beyond this t, no schedule is both feasible and below the cutoff
         ("slack_end", "f8"),  # beyond this t, a job of B in the tail is late
         ("cost", "f8"),  # of the tail, at the floor
+        ("top", "f8"),  # and at the latest,
+        ("slope", "f8"),  # where it rises so fast
         ("bound", "f8"),  # for the whole schedule
     ],
     align=True,
@@ -77,6 +79,13 @@ def at(curve: Curve, clock: float) -> tuple[float, float]:
     return cost, slope
 
 
+@inlined
+def with_job(jobs: Jobs, job: int, curve: Curve, clock: float) -> tuple[float, float]:
+    """The same, if `job` ends at `clock` in front of the tail."""
+    cost, slope = at(curve, clock)
+    return cost + job_cost(jobs, job, clock), slope + jobs.weight[job] * (clock >= jobs.due[job])
+
+
 @helper
 def dominates(
     jobs: Jobs,
@@ -91,11 +100,14 @@ def dominates(
     """Whether `state`'s tail is feasible and wins wherever `other`'s is of use, after one head.
 
     Then any schedule through `other` loses to the same head with `state`'s tail. Between two
-    hinges of `other` the saving is concave, so the ends and those hinges decide.
+    hinges of `other` the saving is concave, so the ends and those hinges decide. Most rivals fail
+    at the upper end, which a tangent shows without a walk through either tail.
     """
     low, high = other["floor"], other["latest"]
     saving = other["cost"] - state["cost"]
     if state["slack_end"] < high or not wins(saving, wins_ties, facts):
+        return False
+    if state["top"] + state["slope"] * (high - state["latest"]) > other["top"] + facts.noise:
         return False
     if high > low or state["floor"] != low:
         work = other["work"]
