@@ -42,7 +42,7 @@ def effort_to_split(case: Case) -> float:
         return math.inf
     if case.tools:
         learns = not case.task.core.jobs.curve.never_falls
-        return case.effort_of(LEARNING_AFTER) if learns else case.wait(TORN_AFTER)
+        return case.effort_of(LEARNING_AFTER if learns else TORN_AFTER)
     return case.wait(SPLIT_AFTER / (3 if case.passes.are_far() else 1) * 3.0 ** len(case.tried))
 
 

@@ -27,7 +27,7 @@ NEAR = 0.35  # of the gap: paths within this of the shortest count as nearly sho
 SHRINK_AGAIN = 0.95  # of the gap at which the network was last shrunk
 PATIENCE = 1.5  # while tuning, a pass waits until the tuning has taken this many times as long
 
-LOOSE = 0.01  # a gap, as a share of the cost
+LOOSE, FINE = 0.01, 0.02  # gaps, as shares of the cost
 BRISK = 0.04  # of a loose gap: while a round closes this much, no pass is made
 IDLE = 0.05  # of a loose gap: a backward pass that closes less loses the lead
 
@@ -55,6 +55,7 @@ class Case:
         self.tools: list[Callable[[Case], None]] = []  # those that it has yet to take up
         self.tried: list[int] = []  # jobs to split on
         self.was_cut = False  # it has sought cuts
+        self.too_many_arcs = 0.0, 0.0  # a number that they have exceeded, and the gap at that time
         self.has_ended = False  # it waits to be replaced by the endings of its passes
         self._shrunk_at = math.inf  # the gap
         self._tuning = 0.0  # effort since the last pass
@@ -65,6 +66,7 @@ class Case:
         part.passes.reached = self.passes.reached
         part.passes.for_crowds += self.passes.for_crowds
         part.tools, part.was_cut = self.tools.copy(), self.was_cut
+        part.too_many_arcs = self.too_many_arcs
         return part
 
     @property
@@ -143,7 +145,7 @@ class Case:
         )
 
     def tune_timed(self) -> None:
-        """Tune prices for the jobs before the first tardy one, if they are many."""
+        """Tune prices for the jobs before the first tardy one, if they are many and little is open."""
         (order, tardy), relaxation = self.task.tardy(), self.relaxation
         free = order[: (tardy > 0).argmax()]
         if (
@@ -151,6 +153,7 @@ class Case:
             and relaxation.is_vague
             and len(free) >= len(order) / 4
             and not relaxation.ending
+            and self.bound > (1 - FINE) * self.task.cutoff
         ):
             rate, clock = float(tardy.sum()), relaxation.jobs.completions(free)[-1]
             self.passes.timed = timed.tuned(relaxation, free, rate, rate * clock)
@@ -240,6 +243,8 @@ class Case:
         effort, self._tuning = self._tuning + direction.effort, 0.0
         if self.is_open:
             task.follow(self.passes.traces.leads, effort)
+        if not self.passes.timed:
+            self.tune_timed()
         self._thin_crowd(direction)
         task.kick(effort)
 

@@ -12,6 +12,7 @@ from agesched.solvers.exact.relaxation import BYTES_PER_ROW
 MAX_ARCS, BYTES_PER_ARC = 100_000_000, 5
 FEW_ARCS, VERY_FEW_ARCS = 10, 6  # for each node: so few are added before the rates, and the cuts
 CHEAP_ARCS, CHEAP_PASS = 150_000, 5e7  # so few, and such an effort, cost less than the first cuts
+ARCS_AGAIN = 0.6  # of the gap at which they were too many
 PROMISE = 0.04  # of the gap: rates that close this much at once are tuned before the arcs
 REFIT = 0.008  # of the gap: what another ladder must close at once
 
@@ -27,14 +28,18 @@ IN_SIGHT_AFTER = 200  # for the arcs, if passes with rates promise a proof
 
 
 def prepare(case: Case) -> None:
-    """Take up the first tools, and list the others. Under learning the rates nearly always pay."""
-    case.tools = [add_plain_cuts, add_loose_cuts, add_the_rest, add_cuts]
-    is_vague, learns = case.relaxation.is_vague, not case.task.core.jobs.curve.never_falls
-    if is_vague and splits.long_jobs(case.relaxation.grid.steps).any():
-        case.tools.insert(0, add_rates_first)  # where a long job runs moves the clock most
+    """Tune the plain bound, and list the tools. A case that is torn splits before any of them."""
+    case.tools = [search_plainly, add_plain_cuts, add_loose_cuts, add_the_rest, add_cuts]
+    if case.relaxation.is_vague and splits.long_jobs(case.relaxation.grid.steps).any():
+        case.tools.insert(1, add_rates_first)  # where a long job runs moves the clock most
     if case.relaxation.narrows:
         case.passes.settle_front(case.task.cutoff)
     case.tune(*FRESH)
+
+
+def search_plainly(case: Case) -> None:
+    """Then add the rates, if they promise much. Under learning they nearly always pay."""
+    is_vague, learns = case.relaxation.is_vague, not case.task.core.jobs.curve.never_falls
     case.tune_timed()
     case.search_until(ARCS_AFTER / (4 if learns else 1))
     if case.goes_on and is_vague and not case.is_close() and (learns or _rates_promise(case)):
@@ -158,5 +163,10 @@ def _connect(case: Case, most: float) -> None:
         if not _rates_fit(case, with_arcs=True):
             case.relaxation.drop_rates()
         most = min(most, MAX_ARCS, case.task.spare() / 2 / BYTES_PER_ARC)
+        refused, gap = case.too_many_arcs
+        if most <= refused and case.gap > ARCS_AGAIN * gap:
+            return
         if case.relaxation.add_arcs(case.prices, case.task.cutoff, int(most)):
             case.retune()
+        else:
+            case.too_many_arcs = most, case.gap
