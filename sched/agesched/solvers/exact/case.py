@@ -177,7 +177,7 @@ class Case:
             if not self.goes_on:
                 return
             ascent.target = run.cost
-            relaxation.visits *= 0.3  # the latest rounds count most
+            relaxation.age_visits()
 
     def retune(self, patience: float = PATIENCE) -> None:
         """Tune good prices on just the nearly shortest paths, if those are few.
@@ -197,7 +197,7 @@ class Case:
             for _ in ascent.rounds(run.check, WARM[0]):
                 self._tuning += self._round_effort() * near.size / relaxation.size
                 self._record(min(ascent.bound, trial))
-                relaxation.visits *= 0.3
+                relaxation.age_visits()
             self.relaxed = relaxation.evaluate(ascent.prices)[0]
             if self.relaxed <= bound:
                 break
@@ -209,6 +209,12 @@ class Case:
                 return
         if self.goes_on:
             self.tune(*WARM, patience)
+
+    def adopt(self, prices: np.ndarray) -> None:
+        """Go on from other prices, even if their bound is lower."""
+        self.prices, self.relaxed = prices, self.relaxation.evaluate(prices)[0]
+        self._record(self.relaxed)
+        self._shrink()
 
     def _round_effort(self) -> float:
         return self._round_over(self.relaxation.size * self.relaxation.paths.effort)

@@ -123,6 +123,10 @@ class Relaxation:
                 self._recent.append(separation.Path(flow, bound - gradient @ prices, missing))
         return bound, gradient
 
+    def age_visits(self) -> None:
+        """After a round of tuning, so that the latest count most."""
+        self.visits *= 0.3
+
     def space(self, prices: np.ndarray) -> np.ndarray:
         """For the ascent. From `scale` alone it is slow to learn how cuts and prices interact."""
         if not (self.cuts and self._recent):
@@ -239,6 +243,13 @@ class Relaxation:
         """A copy with only the paths below `cutoff`. It adds to the same `visits`."""
         twin = self._copy(*self._marks(prices, cutoff))
         twin.visits, twin._recent = self.visits, self._recent
+        return twin
+
+    def hurried(self, margin: float) -> "Relaxation":
+        """A view in which the rates see each job due so much sooner. It bounds nothing."""
+        twin, ladder = copy.copy(self), self.paths.ladder
+        twin._recent = deque(maxlen=self._recent.maxlen)
+        twin._use(ladder and ladder._replace(due=ladder.due - margin))
         return twin
 
     def _marks(self, prices: np.ndarray, cutoff: float) -> Marks:

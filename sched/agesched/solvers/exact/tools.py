@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from agesched.solvers.exact import splits
+from agesched.solvers.exact import plateau, splits
 from agesched.solvers.exact.case import FRESH, Case
 from agesched.solvers.exact.relaxation import BYTES_PER_ROW
 
@@ -149,6 +149,8 @@ def _tune_rates(case: Case) -> None:
         while case.goes_on and case.relaxation.fit_rates(case.prices, REFIT * case.gap):
             case.passes.forget()
             case.retune()
+        if case.goes_on and case.relaxed < plateau.FLAT * case.task.cutoff:
+            case.adopt(plateau.way_off(case.relaxation, case.prices, case.task.cutoff))
 
 
 def _rates_fit(case: Case, with_arcs: bool) -> bool:
