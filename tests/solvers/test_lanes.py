@@ -19,13 +19,14 @@ def apply_all(one, other, places, rows):
     lanes.store(rows[1], lanes.following(one))
     lanes.store(rows[2], lanes.running_max(one))
     lanes.store(rows[3], lanes.if_below(one, other, 1.0, other))
+    lanes.store(rows[4], lanes.plus_times(one, other, 2.0))
     tests = lanes.bits_up_to(one, other), lanes.count_up_to(one, other), lanes.all_above(one, -3.0)
     return lanes.least_of(one), tests
 
 
 @given(ROWS, ROWS, PLACES)
 def test_each_operation_equals_its_numpy_form(one, other, places):
-    rows = lanes.zero_rows(4)
+    rows = lanes.zero_rows(5)
     tests = (one <= other) @ 2 ** np.arange(lanes.WIDTH), (one <= other).sum(), one.min() > -3
     assert apply_all(one, other, places, rows) == (one.min(), tests)
     expected = [
@@ -33,6 +34,7 @@ def test_each_operation_equals_its_numpy_form(one, other, places):
         [*one[1:], one[-1]],
         np.maximum.accumulate(one),
         np.where(one < other, 1, other),
+        one + 2 * other,
     ]
     assert np.array_equal(rows, expected)
 

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 WIDTH = 16
-HALF = WIDTH // 2  # the most that one register holds
+LINE = 8  # floats in a cache line
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 LANE = ir.IntType(32)
 
@@ -28,8 +29,8 @@ register_model(_Row)(lambda manager, kind: models.PrimitiveModel(manager, kind, 
 
 def zero_rows(count: int) -> np.ndarray:
     """Rows that each begin a cache line, and so are read sooner than those of `np.zeros`."""
-    room = np.zeros(count * WIDTH + HALF)
-    first = -room.ctypes.data // room.itemsize % HALF
+    room = np.zeros(count * WIDTH + LINE)
+    first = -room.ctypes.data // room.itemsize % LINE
     return room[first : first + count * WIDTH].reshape(count, WIDTH)
 
 
@@ -54,33 +55,36 @@ def _operation(result: types.Type, emit: Callable[..., ir.Value]) -> Any:
     typers = {
         2: lambda typing, a: (result(a), generate),
         3: lambda typing, a, b: (result(a, b), generate),
+        4: lambda typing, a, b, c: (result(a, b, c), generate),
         5: lambda typing, a, b, c, d: (result(a, b, c, d), generate),
     }
     return intrinsic(typers[emit.__code__.co_argcount])
 
 
-def _lanes(builder: Any, row: ir.Value, lanes: Iterable[int], more: ir.Value = None) -> ir.Value:
-    """These lanes of a `row`, which goes on in `more`."""
+def _lanes(builder: Any, row: ir.Value, lanes: Iterable[int]) -> ir.Value:
     lanes = list(lanes)
-    return builder.shuffle_vector(row, more or row, ir.VectorType(LANE, len(lanes))(lanes))
+    return builder.shuffle_vector(row, row, ir.VectorType(LANE, len(lanes))(lanes))
 
 
-def _halves(builder: Any, row: ir.Value) -> list[ir.Value]:
-    return [_lanes(builder, row, range(first, first + HALF)) for first in (0, HALF)]
+def _address(builder: Any, loaded: Any) -> ir.Value:
+    """Of the first number of an operand that is an array."""
+    return builder.bitcast(loaded.operands[0], loaded.type.element.as_pointer())
 
 
-def _picked(builder: Any, row: ir.Value, places: ir.Value) -> ir.Value:
-    """``row[places]``, half by half. In this form LLVM finds the instruction that permutes."""
-    results = []
-    for wanted in _halves(builder, places):
-        within, picks = builder.and_(wanted, wanted.type([HALF - 1] * HALF)), []
-        for source in _halves(builder, row):
-            picks.append(source.type(ir.Undefined))
-            for lane in map(LANE, range(HALF)):
-                value = builder.extract_element(source, builder.extract_element(within, lane))
-                picks[-1] = builder.insert_element(picks[-1], value, lane)
-        results.append(builder.select(builder.icmp_unsigned("==", wanted, within), *picks))
-    return _lanes(builder, results[0], range(WIDTH), results[1])
+def _picked(builder: Any, row: Any, places: Any) -> ir.Value:
+    """``row[places]`` from memory. Without AVX-512, a permutation takes several times as long."""
+    picks = VECTOR(ir.Undefined)
+    for lane in map(LANE, range(WIDTH)):
+        place = builder.load(builder.gep(_address(builder, places), [lane]))
+        value = builder.load(builder.gep(_address(builder, row), [place]))
+        picks = builder.insert_element(picks, value, lane)
+    return picks
+
+
+def _plus_times(builder: Any, row: ir.Value, one: ir.Value, other: ir.Value) -> ir.Value:
+    kind = ir.FunctionType(VECTOR, [VECTOR] * 3)
+    fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{WIDTH}f64")
+    return builder.call(fused, [one, other, row])
 
 
 def _if_below(builder: Any, a: ir.Value, b: ir.Value, yes: ir.Value, no: ir.Value) -> ir.Value:
@@ -121,10 +125,10 @@ def _store(builder: Any, loaded: Any, value: ir.Value) -> ir.Value:
 
 plus = _operation(ROW, lambda builder, a, b: builder.fadd(a, b))
 minus = _operation(ROW, lambda builder, a, b: builder.fsub(a, b))
-times = _operation(ROW, lambda builder, a, b: builder.fmul(a, b))
+plus_times = _operation(ROW, _plus_times)  # a + b·c
 lower = _operation(ROW, lambda builder, a, b: _if_below(builder, a, b, a, b))
 if_below = _operation(ROW, _if_below)
-picked = _operation(ROW, _picked)  # at places of 64 bits
+picked = _operation(ROW, _picked)  # from an array, by an array
 following = _operation(ROW, lambda builder, a: _lanes(builder, a, [*range(1, WIDTH), WIDTH - 1]))
 running_max = _operation(ROW, _running_max)
 least_of = _operation(types.float64, _least)

@@ -19,7 +19,7 @@ import numpy as np
 from agesched.solvers.compiled import as_index, inlined, kernel, unsigned
 from agesched.solvers.exact.arcs import arcs_into
 from agesched.solvers.exact.grid import Grid
-from agesched.solvers.exact.lanes import all_above, lower, minus, plus, store, times
+from agesched.solvers.exact.lanes import all_above, lower, minus, plus, plus_times, store
 from agesched.solvers.exact.network import Network, ending_at
 from agesched.solvers.exact.rates import (
     RUNGS,
@@ -66,7 +66,7 @@ def lines_at(onward: Onward, row: int, delay: float) -> Row:
     least, last = plus(math.inf, 0.0), len(onward.slopes) - RUNGS
     for k in range(onward.span[row, 0], onward.span[row, 1], RUNGS):
         k = unsigned(min(k, last))
-        least = lower(plus(onward.lines[row, k:], times(onward.slopes[k:], delay)), least)
+        least = lower(plus_times(onward.lines[row, k:], onward.slopes[k:], delay), least)
     return least
 
 

@@ -33,9 +33,9 @@ from agesched.solvers.exact.lanes import (
     minus,
     picked,
     plus,
+    plus_times,
     running_max,
     store,
-    times,
 )
 from agesched.solvers.exact.network import Network, earned_at, ending_at, start_of, visit
 from agesched.solvers.jobs import Jobs
@@ -126,7 +126,7 @@ def gather(network: Network, labels: np.ndarray, node: int, step: Step) -> Row:
 @inlined
 def _moved(ladder: Ladder, step: Step, labels: Row) -> Row:
     """The labels after a step, if its job charges nothing for a delay. They are never more."""
-    return plus(plus(labels, step.length), times(ladder.rates, step.delay))
+    return plus_times(plus(labels, step.length), ladder.rates, step.delay)
 
 
 @inlined
@@ -143,7 +143,7 @@ def _rises(before: np.ndarray) -> Row:
 @inlined
 def best_rung(ladder: Ladder, step: Step, before: np.ndarray) -> int:
     """The rung up to which a greater θ pays. The labels are concave, so their rises decide."""
-    return count_up_to(times(ladder.gaps, max(step.spare, TINY)), _rises(before))
+    return count_up_to(plus_times(0.0, ladder.gaps, max(step.spare, TINY)), _rises(before))
 
 
 @inlined
@@ -159,13 +159,16 @@ def _source(ladder: Ladder, job: int, i: int, best: int) -> tuple[int, float]:
 @inlined
 def _extended(ladder: Ladder, step: Step, before: np.ndarray) -> Row:
     """The labels after a step. Each takes the θ that leads to the `best_rung`, if it can."""
+    if _is_at_ease(ladder, step, before):
+        return _moved(ladder, step, before)
     best, spare = best_rung(ladder, step, before), max(0.0, step.spare)
     rates, weight, rung = ladder.rates, ladder.weight[step.job], ladder.rung[step.job]
-    at_best = plus(before[best], times(minus(rates, rates[best]), spare))
-    between = times(ladder.share[step.job], picked(_rises(before), rung))
-    at_weight = minus(plus(picked(before, rung), between), weight * spare)
+    at_best = plus_times(before[best], minus(rates, rates[best]), spare)
     charged = if_below(rates, rates[best], at_best, before)
-    charged = if_below(rates, rates[best] - weight, at_weight, charged)
+    if rates[best] > weight:
+        low, high = picked(before, rung), picked(before[1:], rung)
+        at_weight = plus_times(minus(low, weight * spare), ladder.share[step.job], minus(high, low))
+        charged = if_below(rates, rates[best] - weight, at_weight, charged)
     return _moved(ladder, step, charged)
 
 
@@ -181,7 +184,6 @@ def forward(
     """Write all `labels` but row 0.
 
     `room` needs a row as scratch. With one more for each node, it keeps what they gather by arcs.
-    Without arcs, most nodes are at ease, and stand together: `network_of` lists them by due date.
     """
     for end in range(1, len(grid.earliest)):
         if len(network.first_arc):
@@ -190,16 +192,34 @@ def forward(
                 before = room[unsigned(min(node + 1, len(room) - 1))]
                 store(before, gather(network, labels, node, step))
                 store(labels[unsigned(node + 1)], running_max(_extended(ladder, step, before)))
-            continue
-        least = plus(math.inf, 0.0)
-        for node in ending_at(network, end):
-            step = step_of(grid, network, ladder, prices, node, end)
-            before = labels[step.start]
-            if _is_at_ease(ladder, step, before):
-                least = lower(_moved(ladder, step, before), least)
-            else:
-                least = lower(_extended(ladder, step, before), least)
-        store(labels[unsigned(end)], running_max(least))
+        else:
+            least = _least_at(grid, network, ladder, prices, labels, end)
+            store(labels[unsigned(end)], running_max(least))
+
+
+@inlined
+def _least_at(
+    grid: Grid, network: Network, ladder: Ladder, prices: np.ndarray, labels: np.ndarray, end: int
+) -> Row:
+    """Most nodes are at ease, and come first: `network_of` lists them by due date.
+
+    A loop of their own keeps its rows in registers. Few of the others can lower a label.
+    """
+    least, first = plus(math.inf, 0.0), as_index(network.first_node[end])
+    stop = as_index(network.first_node[end + 1])
+    while first < stop:
+        step = step_of(grid, network, ladder, prices, first, end)
+        if not _is_at_ease(ladder, step, labels[step.start]):
+            break
+        least, first = lower(_moved(ladder, step, labels[step.start]), least), first + 1
+    for node in range(first, stop):
+        step = step_of(grid, network, ladder, prices, node, end)
+        before = labels[step.start]
+        if _is_at_ease(ladder, step, before):
+            least = lower(_moved(ladder, step, before), least)
+        elif not all_above(_moved(ladder, step, before), least):
+            least = lower(_extended(ladder, step, before), least)
+    return least
 
 
 @kernel

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agesched.solvers.compiled import helper, inlined, unsigned
-from agesched.solvers.exact.lanes import WIDTH, bits_up_to, least_of, plus, times
+from agesched.solvers.exact.lanes import WIDTH, bits_up_to, least_of, plus_times
 from agesched.solvers.exact.onward import lines_at
 from agesched.solvers.exact.rest import Guide
 from agesched.solvers.jobs import Jobs, job_cost
@@ -63,6 +63,6 @@ def passing(screen: Screen, word: int, delay: float, most: float) -> int:
     bits = unsigned(0)
     for lane in range(0, 64, WIDTH):
         first = unsigned(64 * word + lane)
-        added = plus(screen.least[first:], times(screen.slope[first:], delay))
+        added = plus_times(screen.least[first:], screen.slope[first:], delay)
         bits |= bits_up_to(added, most) << unsigned(lane)
     return bits
