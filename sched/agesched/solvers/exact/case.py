@@ -11,7 +11,7 @@ import numpy as np
 
 from agesched.solvers.ascent import Ascent
 from agesched.solvers.exact import splits, timed
-from agesched.solvers.exact.direction import FAR, Direction
+from agesched.solvers.exact.direction import Direction
 from agesched.solvers.exact.ending import Ending
 from agesched.solvers.exact.passes import Passes
 from agesched.solvers.exact.relaxation import Relaxation
@@ -244,7 +244,7 @@ class Case:
         )
         is_idle = direction.dropped < self.relaxed + IDLE * self.gap
         if is_idle and self.is_loose() and not direction.is_forward:
-            direction.passes_left = 2 * FAR  # what it seems to gain is the tuning's
+            direction.passes_left = math.inf  # what it seems to gain is the tuning's
         self._restart(direction.effort)
         effort, self._tuning = self._tuning + direction.effort, 0.0
         if self.is_open:

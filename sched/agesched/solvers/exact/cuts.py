@@ -146,17 +146,18 @@ def _write_bonus(
     bonus: np.ndarray,
 ) -> None:
     """First as if a node ran in the stage of its end, then corrected for each cut that it spans."""
-    first = stage = 0
+    stage = 0
     for end in range(1, len(network.first_node) - 1):
         while stage < len(points) and points[stage] < end:
             stage += 1
-        while first < stage and end - points[first] >= g.shape[1] // 2:
-            first += 1
         for node in ending_at(network, end):
             bonus[unsigned(node)] = staged[unsigned(stage), network.job[unsigned(node)]]
-        for c in range(unsigned(first), unsigned(stage)):
-            for node in ending_at(network, end):
-                job = network.job[unsigned(node)]
-                at, whole = zero[c, job], network.steps[job]
-                lost = g[c, unsigned(at + whole)] - g[c, unsigned(at + min(whole, end - points[c]))]
+        if stage == 0 or end - points[stage - 1] >= g.shape[1] // 2:
+            continue
+        for node in ending_at(network, end):
+            job, behind = network.job[unsigned(node)], stage - 1
+            while behind >= 0 and end - points[unsigned(behind)] < network.steps[job]:
+                c, behind = unsigned(behind), behind - 1
+                whole, part = zero[c, job] + network.steps[job], zero[c, job] + end - points[c]
+                lost = g[c, unsigned(whole)] - g[c, unsigned(part)]
                 bonus[unsigned(node)] -= multipliers[c] * lost

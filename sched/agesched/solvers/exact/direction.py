@@ -9,7 +9,7 @@ from agesched.solvers.run import Run
 WIDENING = 3
 NARROW = 3000  # a pass up to this width also seeks schedules
 OVERSHOOT, ROOMY = 1.1, 2  # an aim is set a little too far, and given more width than it needs
-STATE_EFFORT = (30, 8), (6, 5)  # times n, for a parent and for a child: backward, and forward
+STATE_EFFORT = (30, 8), (2.5, 2.1)  # times n, for a parent and for a child: backward, and forward
 STALL_EFFORT = 2e7
 FAR = 10.0  # passes
 

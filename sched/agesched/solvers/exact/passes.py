@@ -23,6 +23,7 @@ MOST_TIMED = 8  # bounds for crowds
 MOST_LINES = 12_000_000  # in its guide
 FRONT_WIDTH, DEEPER = 1000, 3  # heads in a layer, and the new layers that are worth a `Front`
 LEAD = 12  # times the effort of the other, for the search that seems nearer to its goal
+LEAD_OVER_IDLE = 48  # if the other gains nothing
 
 
 class Passes:
@@ -59,9 +60,12 @@ class Passes:
         """The search whose turn it is; None if neither can grow within `memory` bytes."""
         usable = self._usable(memory)
         leader = min(usable, key=Direction.prospect, default=None)
-        return min(
-            usable, key=lambda one: one.effort * (1 if one is leader else LEAD), default=None
-        )
+
+        def weighed(one: Direction) -> float:
+            lead = LEAD if one.passes_left < math.inf else LEAD_OVER_IDLE
+            return one.effort * (1 if one is leader else lead)
+
+        return min(usable, key=weighed, default=None)
 
     def stride(self) -> float:
         """What a wider pass adds to the bound; 0 if that is not yet known."""

@@ -93,7 +93,9 @@ def add_the_rest(case: Case) -> None:
 def add_cuts(case: Case) -> None:
     if case.relaxation.has_rates:
         while case.search(case.wait(LOOSE_AFTER if _is_far(case) else CUTS_AFTER)):
-            pass
+            if case.is_ahead():
+                case.tools.insert(0, add_cuts)
+                return
         renew_cuts(case)
 
 
