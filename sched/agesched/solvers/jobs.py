@@ -8,7 +8,7 @@ import numpy as np
 from agesched.problem import Instance
 from agesched.problem.curve import Curve
 from agesched.problem.model import aging_factor, cost_tolerance, latest_on_time, tardiness
-from agesched.solvers.compiled import helper, inlined, kernel
+from agesched.solvers.compiled import as_index, helper, inlined, kernel, unsigned
 
 MAX_TABLE = 2_000_000
 
@@ -84,7 +84,8 @@ def factor(jobs: Jobs, work: float) -> float:
     """The aging factor after `work`, from the table where there is one."""
     place = work * jobs.curve.steps_per_load + 0.5
     if place < len(jobs.curve.table):
-        return jobs.curve.table[np.uint64(place)]
+        # Most processors have no instruction that turns a float into an unsigned number.
+        return jobs.curve.table[unsigned(as_index(place))]
     # A difference of sums can round below 0.
     return aging_factor(max(work, 0.0) / jobs.curve.scale, jobs.curve.exponent)
 
@@ -92,13 +93,13 @@ def factor(jobs: Jobs, work: float) -> float:
 @inlined
 def duration(jobs: Jobs, job: int, work: float) -> float:
     """How long `job` takes if it starts after `work`."""
-    return jobs.processing[job] * factor(jobs, work)
+    return jobs.processing[unsigned(job)] * factor(jobs, work)
 
 
 @inlined
 def job_cost(jobs: Jobs, job: int, completion: float) -> float:
     """The weighted tardiness of `job`; 0 for a job of B."""
-    return jobs.weight[job] * tardiness(completion, jobs.due[job])
+    return jobs.weight[unsigned(job)] * tardiness(completion, jobs.due[unsigned(job)])
 
 
 @inlined

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agesched import _moved
-from agesched.solvers.compiled import as_index, helper, inlined
+from agesched.solvers.compiled import as_index, helper, inlined, unsigned
 from agesched.solvers.jobs import Jobs, duration, is_free, job_cost, makespan
 
 ROUNDING = 1e-13  # sums of durations are good to this share of the makespan
@@ -142,14 +142,15 @@ def another_goes_last(jobs: Jobs, head: np.ndarray, index: int, latest: float) -
     - A lower-numbered job, by trading places. It must be free there, or lose no more than j gains.
       And it must be as long as j, which moves no other job, or longer within `least_pair`.
     """
-    job = head[index]
+    job = as_index(head[index])
     latest = min(latest, jobs.deadline[job])
-    if index > 0 and is_free(jobs, head[0], latest):
+    if index > 0 and is_free(jobs, as_index(head[0]), latest):
         return True
     least = least_pair(jobs, jobs.processing[head[0]])
-    for other in head[:index][::-1]:
+    for k in range(index - 1, -1, -1):
+        other = as_index(head[unsigned(k)])
         if _may_trade(jobs.processing[other], jobs.processing[job], least):
-            if is_free(jobs, other, latest) or loses_less(jobs, as_index(other), job):
+            if is_free(jobs, other, latest) or loses_less(jobs, other, job):
                 return True
         elif least == math.inf:
             break  # equal lengths have adjacent numbers

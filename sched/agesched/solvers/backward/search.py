@@ -25,7 +25,7 @@ from agesched.solvers.backward.heads import HeadBounds, least_between
 from agesched.solvers.backward.rules import Facts, another_goes_last, swap_wins_after
 from agesched.solvers.backward.tails import STATE, Layer, curve_of, dominates, with_job
 from agesched.solvers.backward.traces import Traces
-from agesched.solvers.compiled import as_index, helper, kernel
+from agesched.solvers.compiled import as_index, helper, kernel, unsigned
 from agesched.solvers.jobs import Jobs, duration, job_cost, makespan
 
 WAIST, NEAR_TIES = 4, 0.2  # states, and a share of the gap
@@ -53,12 +53,12 @@ def search(
     from its `traces` settles sooner. A pass that has nearly used its width then goes on narrowly.
     """
     n = len(jobs.weight)
-    room = np.empty(n, np.int64), np.zeros(n, bool), np.empty((2, n, 2))
+    room = np.empty(n, np.uint32), np.zeros(n, bool), np.empty((2, n, 2))
     scratch = Scratch(hash_keys(n), *room, np.empty(len(bounds.timed.rates)))
     root = np.zeros(1, STATE)
     root["work"], root["floor"] = jobs.load.sum(), makespan(jobs, jobs.quickest_order())
     root["latest"] = root["slack_end"] = math.inf
-    layer = Layer(root, np.arange(n, dtype=np.int32)[np.newaxis], 0)
+    layer = Layer(root, np.arange(n, dtype=np.uint32)[np.newaxis], 0)
     batch, wide_gap = JOBS_PER_CALL // n + 1, 0.0
     while layer.depth < n and len(layer.states):
         if beam.dropped < math.inf:
@@ -67,7 +67,7 @@ def search(
         expand = partial(_expand, *given, bounds, beam.cutoff)
         states = beam.following(layer.states, n, expand, partial(_sieve, *given)).copy()
         count = len(states)
-        following = Layer(states, np.empty((count, n), np.int32), layer.depth + 1)
+        following = Layer(states, np.empty((count, n), np.uint32), layer.depth + 1)
         for first in range(0, count, batch):
             beam.run.check()
             _write_tails(layer, following, first, min(count, first + batch))
@@ -132,7 +132,7 @@ def _expand(
 
         length, work, quickest, stage, price = -1.0, 0.0, 0.0, -1, 0.0
         for index in range(len(head)):
-            job = head[index]
+            job = as_index(head[index])
             row = bounds.row[point, job]
             if bounds.stage[point - bounds.steps[job]] != stage:
                 stage, price = bounds.stage[point - bounds.steps[job]], 0.0
@@ -195,8 +195,9 @@ def _quickest_without(jobs: Jobs, head: np.ndarray, index: int) -> tuple[float, 
     work = clock = 0.0
     for k in range(len(head) - 1, -1, -1):
         if k != index:
-            clock += duration(jobs, head[k], work)
-            work += jobs.load[head[k]]
+            job = as_index(head[unsigned(k)])
+            clock += duration(jobs, job, work)
+            work += jobs.load[job]
     return work, clock
 
 
@@ -253,7 +254,7 @@ def _write_tails(layer: Layer, following: Layer, first: int, stop: int) -> None:
         source, row = layer.tails[state.parent], following.tails[index]
         for k in range(len(row)):
             row[k] = source[k]
-        carried, k = state.job, layer.depth
+        carried, k = np.uint32(state.job), layer.depth
         while row[k] != state.job:
             carried, row[k] = row[k], carried
             k += 1
