@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agesched.solvers.backward.rules import Facts, Pair, swap_wins
-from agesched.solvers.compiled import as_index, helper, inlined, kernel
+from agesched.solvers.compiled import as_index, helper, inlined, kernel, unsigned
 from agesched.solvers.exact.grid import Grid
 from agesched.solvers.exact.network import Network, ending_at, length_of, start_of, visit
 from agesched.solvers.jobs import Jobs
@@ -81,10 +81,10 @@ def _avoiding(label: np.void, job: int) -> float:
 
 @inlined
 def _label(network: Network, prices: np.ndarray, labels: np.ndarray, node: int, end: int) -> None:
-    job, chosen = network.job[node], -1
+    job, chosen = network.job[unsigned(node)], -1
     best, second = (0.0 if network.steps[job] == end else math.inf), math.inf
     for arc in arcs_into(network, node):
-        before = network.arcs[arc]
+        before = network.arcs[unsigned(arc)]
         length = _avoiding(labels[before], job)
         chosen = before if length < best else chosen
         second = min(second, max(best, length))

@@ -105,18 +105,18 @@ def ending_at(network: Network, end: int) -> range:
 
 @inlined
 def start_of(network: Network, node: int, end: int) -> int:
-    return unsigned(end - network.steps[network.job[node]])
+    return unsigned(end - network.steps[network.job[unsigned(node)]])
 
 
 @inlined
 def earned_at(network: Network, prices: np.ndarray, node: int) -> float:
-    price = prices[network.job[node]]
-    return price + network.bonus[node] if len(network.bonus) else price
+    price = prices[network.job[unsigned(node)]]
+    return price + network.bonus[unsigned(node)] if len(network.bonus) else price
 
 
 @inlined
 def length_of(network: Network, prices: np.ndarray, node: int) -> float:
-    return network.cost[node] - earned_at(network, prices, node)
+    return network.cost[unsigned(node)] - earned_at(network, prices, node)
 
 
 def no_visits(network: Network) -> np.ndarray:

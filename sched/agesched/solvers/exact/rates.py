@@ -119,7 +119,7 @@ def gather(network: Network, labels: np.ndarray, node: int, step: Step) -> Row:
         return plus(labels[step.start], 0.0)
     least = plus(math.inf, 0.0)
     for arc in arcs_into(network, node):
-        least = lower(labels[network.arcs[arc] + unsigned(1)], least)
+        least = lower(labels[network.arcs[unsigned(arc)] + unsigned(1)], least)
     return least
 
 
