@@ -62,7 +62,7 @@ def wins(saving: float, wins_ties: bool, facts: Facts) -> bool:
     return saving > facts.noise or (wins_ties and saving >= 0)
 
 
-@helper
+@inlined
 def swap_wins(
     jobs: Jobs, facts: Facts, i: int, j: int, kept: Pair, swapped: Pair, low: float, high: float
 ) -> bool:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agesched.solvers.backward.rules import Facts, Pair, swap_wins
-from agesched.solvers.compiled import as_index, helper, inlined, kernel, unsigned
+from agesched.solvers.compiled import as_index, inlined, kernel, unsigned
 from agesched.solvers.exact.grid import Grid
 from agesched.solvers.exact.network import Network, ending_at, length_of, start_of, visit
 from agesched.solvers.jobs import Jobs
@@ -39,10 +39,11 @@ def connect(
             allowed = limit - length_of(network, prices, node) - onward[end]
             effort += len(ending_at(network, middle))
             for before in ending_at(network, middle):
-                if labels[before].best >= allowed or _avoiding(labels[before], j) >= allowed:
+                label = labels[unsigned(before)]
+                if label.best >= allowed or _avoiding(label, j) >= allowed:
                     continue
                 i, start = as_index(network.job[before]), start_of(network, before, middle)
-                if i != j and not _is_ruled_out(jobs, facts, grid, i, j, as_index(start)):
+                if i != j and not _is_ruled_out(jobs, facts, grid, i, j, start):
                     if count == len(network.arcs):
                         return -1
                     network.arcs[count] = before
@@ -53,15 +54,16 @@ def connect(
     return end
 
 
-@helper
+@inlined
 def _is_ruled_out(jobs: Jobs, facts: Facts, grid: Grid, i: int, j: int, start: int) -> bool:
     """The rule on adjacent pairs, with the kept pair at its quickest, the swap at its slowest."""
-    if math.isnan(grid.least_factor[start + grid.steps[j]]):
+    after_i, after_j = unsigned(start + grid.steps[i]), unsigned(start + grid.steps[j])
+    if math.isnan(grid.least_factor[after_j]):
         return True  # no set that lacks j adds up to `start`
     i_first = jobs.processing[i] * grid.least_factor[start]
-    j_second = i_first + jobs.processing[j] * grid.least_factor[start + grid.steps[i]]
+    j_second = i_first + jobs.processing[j] * grid.least_factor[after_i]
     j_first = jobs.processing[j] * grid.greatest_factor[start]
-    i_second = j_first + jobs.processing[i] * grid.greatest_factor[start + grid.steps[j]]
+    i_second = j_first + jobs.processing[i] * grid.greatest_factor[after_j]
     low, high = grid.earliest[start], grid.latest[start]
     if low + j_second > jobs.deadline[j]:
         return True
