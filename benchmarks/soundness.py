@@ -127,7 +127,7 @@ FORCES = {
     "coarse grid": lambda rng, n: patch.object(proof, "MAX_NODES", n * n * rng.integers(1, 8)),
     "no arcs": lambda rng, n: patch.object(tools, "MAX_ARCS", 0),
     "late arcs": lambda rng, n: patch.object(tools, "CHEAP_ARCS", 0),
-    "other ladders": lambda rng, n: patch.object(tools, "REFIT", 0),
+    "other ladders, and plateaus": lambda rng, n: patch.multiple(tools, REFIT=0, FLAT=2),
     "rates first": lambda rng, n: patch.multiple(tools, PROMISE=-math.inf, FEW_ARCS=0),
     "no rates": lambda rng, n: patch.object(tools, "add_rates", _nothing),
     "search last": lambda rng, n: patch.multiple(tools, ARCS_AFTER=0, RATES_AFTER=0, CUTS_AFTER=0),

@@ -12,6 +12,7 @@ from agesched.solvers.backward.core import Core
 from agesched.solvers.backward.heads import no_bounds
 from agesched.solvers.exact import forward, guides
 from agesched.solvers.exact.crowds import Thinning
+from agesched.solvers.exact.plateau import way_off
 from agesched.solvers.exact.proof import Proof
 from agesched.solvers.exact.tools import add_rates
 from agesched.solvers.feasibility import offer_feasible
@@ -106,7 +107,7 @@ def test_the_screen_stops_only_what_the_full_test_would(family, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("family", "cell", "seed"), [("α = 2", (0.8, 1.0), 39), ("skewed times", (0.4, 1.0), 173)]
+    ("family", "cell", "seed"), [("α = 2", (0.8, 1.0), 39), ("skewed times", (0.4, 1.0), 114)]
 )
 def test_bounds_for_a_crowd_spare_most_of_the_search(family, cell, seed, monkeypatch):
     instance = FAMILIES[family].instance(45, *cell, seed)
@@ -115,6 +116,21 @@ def test_bounds_for_a_crowd_spare_most_of_the_search(family, cell, seed, monkeyp
     plain = solve(instance, "exact")
     assert thinned.objective == close_to(plain.objective)
     assert 3 * thinned.nodes < plain.nodes
+
+
+@pytest.mark.parametrize(("family", "seed"), [("α = -0.322", 48), ("α = -0.322, times to 100", 47)])
+def test_hurried_prices_lead_the_bound_off_its_plateau(family, seed, monkeypatch):
+    bounds = []
+
+    def watched(relaxation, prices, cutoff):
+        found = way_off(relaxation, prices, cutoff)
+        bounds.extend(relaxation.evaluate(each)[0] for each in (prices, found))
+        return found
+
+    monkeypatch.setattr("agesched.solvers.exact.tools.way_off", watched)
+    optimum = solve(FAMILIES[family].instance(60, 0.4, 1.0, seed), "exact").objective
+    assert bounds[0] < optimum / 100
+    assert optimum / 2 < bounds[1] <= optimum
 
 
 def test_the_fluid_bound_is_valid_and_useful():

@@ -1,6 +1,6 @@
 """Each rule of the exact method by itself, against the schedules that it speaks of."""
 
-from itertools import combinations, permutations, product
+from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 import pytest
@@ -45,6 +45,18 @@ def test_a_winning_swap_is_no_worse_in_any_schedule(instance):
             )
             if rules.swap_wins(jobs, facts, i, j, kept, swapped, low, high):
                 assert no_worse(cost_of(instance, (*head, j, i, *rest)), cost_of(instance, order))
+
+
+@given(instances((2, 5)))
+def test_a_job_that_yields_loses_nothing_by_the_swap(instance):
+    instance, jobs = renumbered(instance)
+    facts = rules.facts_of(jobs)
+    for order in permutations(range(instance.n)):
+        clocks = ends(jobs.processing, instance.alpha, order)
+        for k, (i, j) in enumerate(pairwise(order)):
+            if i < j and rules.yields_to_higher(jobs, facts, i, clocks[k + 1]):
+                swapped = (*order[:k], j, i, *order[k + 2 :])
+                assert no_worse(cost_of(instance, swapped), cost_of(instance, order))
 
 
 def test_a_swap_is_judged_between_the_ends_of_the_range():

@@ -101,6 +101,15 @@ def swap_wins_after(
     return swap_wins(jobs, facts, i, j, kept, swapped, low, high)
 
 
+@inlined
+def yields_to_higher(jobs: Jobs, facts: Facts, i: int, latest: float) -> bool:
+    """Whether i need never run right before a higher number, if such a pair ends by `latest`.
+
+    The swap is towards the quickest order, so it delays only i, which stays free.
+    """
+    return is_free(jobs, i, latest + facts.blur)
+
+
 @helper
 def least_pair(jobs: Jobs, longest: Any) -> Any:
     """How long two jobs must be together, for a trade that puts the shorter first to delay nothing.

@@ -145,7 +145,7 @@ class Case:
         )
 
     def tune_timed(self) -> None:
-        """Tune prices for the jobs before the first tardy one, if they are many and little is open."""
+        """Tune for the jobs before the first tardy one, if they are many and the gap is fine."""
         (order, tardy), relaxation = self.task.tardy(), self.relaxation
         free = order[: (tardy > 0).argmax()]
         if (
@@ -156,7 +156,8 @@ class Case:
             and self.bound > (1 - FINE) * self.task.cutoff
         ):
             rate, clock = float(tardy.sum()), relaxation.jobs.completions(free)[-1]
-            self.passes.timed = timed.tuned(relaxation, free, rate, rate * clock)
+            timing = timed.timing_of(relaxation)
+            self.passes.timed = timed.tuned(relaxation, timing, free, rate, rate * clock)
             self.passes.forget()
 
     def tune(self, least_rounds: int, reach: float, patience: float = PATIENCE) -> None:

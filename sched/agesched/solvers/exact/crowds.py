@@ -58,6 +58,7 @@ class Crowd:
     def __init__(self, relaxation: Relaxation, layer: Layer, cutoff: float) -> None:
         jobs, is_open = relaxation.jobs, layer.states["bound"] < cutoff
         self._states, self._relaxation, self._cutoff = layer.states[is_open], relaxation, cutoff
+        self._timing = timed.timing_of(relaxation)
         orders = layer.tails[is_open, ::-1].astype(np.int64)
         self._heads, self._tails = np.hsplit(orders, [orders.shape[1] - layer.depth])
         taken = np.reshape([durations_of(jobs, tail) for tail in self._tails], self._tails.shape)
@@ -87,6 +88,7 @@ class Crowd:
         """
         relaxation, state, head = self._relaxation, self._states[row], self._heads[row]
         tail, weights, gap = self._tails[row], self._weights[row], self._cutoff - state["cost"]
+        tune = partial(timed.tuned, relaxation, self._timing)
         if state["latest"] >= state["slack_end"]:
             deadlines, grid = relaxation.jobs.deadline[tail], relaxation.grid
             count = (deadlines - self._ends[row]).argmin() + 1
@@ -94,12 +96,12 @@ class Crowd:
             earliest = grid.earliest[grid.steps[jobs].sum()]
             room = max(due - earliest, LEAST_ROOM * relaxation.facts.blur)
             paid, rate = weights[:count] @ self._lateness[row, :count], gap / (HAIR * room)
-            yield partial(timed.tuned, relaxation, jobs, rate, paid + gap + rate * (due + room))
+            yield partial(tune, jobs, rate, paid + gap + rate * (due + room))
         rate = weights.sum()
-        yield partial(timed.tuned, relaxation, head, rate, 2 * gap + rate * state["floor"])
+        yield partial(tune, head, rate, 2 * gap + rate * state["floor"])
 
     def _bounds_by(self, found: Timed) -> np.ndarray:
-        states, timing, paths = self._states, timed.timing_of(self._relaxation), Paths()
+        states, timing, paths = self._states, self._timing, Paths()
         paths.shortest(net := timing.charged(found.rate), found.prices, no_visits(net))
         points = net.steps[self._heads].sum(axis=1)
         heads = paths.to[points] + found.prices[self._heads].sum(axis=1)

@@ -25,14 +25,20 @@ from agesched.solvers.backward.beam import (
     hash_keys,
     next_rival,
 )
-from agesched.solvers.backward.rules import Facts, precedences, swap_wins_after, wins
+from agesched.solvers.backward.rules import (
+    Facts,
+    precedences,
+    swap_wins_after,
+    wins,
+    yields_to_higher,
+)
 from agesched.solvers.compiled import as_index, inlined, kernel, unsigned
 from agesched.solvers.exact.front import Layer
 from agesched.solvers.exact.lanes import all_above, least_of
 from agesched.solvers.exact.onward import lines_at
 from agesched.solvers.exact.rest import Guide, as_bits, overload, owed, take_first
 from agesched.solvers.exact.screen import Screen, empty_screen, passing, set_up
-from agesched.solvers.jobs import Jobs, factor, is_free, job_cost
+from agesched.solvers.jobs import Jobs, factor, job_cost
 
 HEAD = np.dtype(
     [
@@ -148,9 +154,8 @@ def _expand(
         start, aged = unsigned(head.point), factor(jobs, work)
         least, rate = overload(facts, guide, head, held)
         least = max(head.bound, head.cost + least - guide.allowance)
-        # As `swap_wins` would find, a last job that stays free yields to all with higher numbers.
-        pair_end = head.clock + scratch.longest * aged + facts.blur
-        yields = head.job >= 0 and is_free(jobs, head.job, pair_end)
+        pair_end = head.clock + scratch.longest * aged
+        yields = head.job >= 0 and yields_to_higher(jobs, facts, head.job, pair_end)
         known = stages.of_point[start]
         scratch.owed[known] = head.price
         for word in range(len(held) if least < limit else 0):

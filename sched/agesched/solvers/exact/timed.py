@@ -65,10 +65,12 @@ def timing_of(relaxation: Relaxation) -> Timing:
     return Timing(net, durations, curve.integral(grid.work[0]) - slope * grid.work[0], slope)
 
 
-def tuned(relaxation: Relaxation, jobs: np.ndarray, rate: float, target: float) -> Timed:
+def tuned(
+    relaxation: Relaxation, timing: Timing, jobs: np.ndarray, rate: float, target: float
+) -> Timed:
     """Prices for a head of these `jobs`, until their bound stalls or reaches the `target`."""
     head = np.bincount(jobs, minlength=len(relaxation.grid.steps))
-    timing, point, paths = timing_of(relaxation), relaxation.grid.steps @ head, Paths()
+    point, paths = relaxation.grid.steps @ head, Paths()
     net, offset = timing.charged(rate), rate * timing.offset(point, relaxation.jobs.load @ head)
     net = net._replace(first_node=net.first_node[: point + 2]).cut()
 

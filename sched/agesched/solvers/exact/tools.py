@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from agesched.solvers.exact import plateau, splits
+from agesched.solvers.exact import splits
 from agesched.solvers.exact.case import FRESH, Case
+from agesched.solvers.exact.plateau import FLAT, way_off
 from agesched.solvers.exact.relaxation import BYTES_PER_ROW
 
 MAX_ARCS, BYTES_PER_ARC = 100_000_000, 5
@@ -151,8 +152,8 @@ def _tune_rates(case: Case) -> None:
         while case.goes_on and case.relaxation.fit_rates(case.prices, REFIT * case.gap):
             case.passes.forget()
             case.retune()
-        if case.goes_on and case.relaxed < plateau.FLAT * case.task.cutoff:
-            case.adopt(plateau.way_off(case.relaxation, case.prices, case.task.cutoff))
+        if case.goes_on and case.relaxed < FLAT * case.task.cutoff:
+            case.adopt(way_off(case.relaxation, case.prices, case.task.cutoff))
 
 
 def _rates_fit(case: Case, with_arcs: bool) -> bool:
