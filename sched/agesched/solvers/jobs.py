@@ -52,6 +52,8 @@ class Jobs(NamedTuple):
 
     def with_table(self) -> "Jobs":
         """The same jobs with a formula's values in a table, where loads are whole and modest."""
+        if self.curve.exponent == 0:  # one entry serves any load, and stays in the cache
+            return self._replace(curve=self.curve._replace(table=np.ones(1), steps_per_load=0.0))
         total = self.load.sum()
         if math.isnan(self.curve.exponent) or total >= MAX_TABLE or (self.load % 1).any():
             return self

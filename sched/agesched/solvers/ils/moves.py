@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.compiled import helper
+from agesched.solvers.compiled import helper, inlined, unsigned
 from agesched.solvers.jobs import Jobs, duration, job_cost
 from agesched.solvers.shuffles import move
 
@@ -43,15 +43,15 @@ def refresh(jobs: Jobs, line: Timeline, first: int) -> None:
     """Recompute the totals from position `first` on."""
     work, clock = line.work[first], line.clock[first]
     cost, tardy_weight = line.cost[first], line.tardy_weight[first]
-    for k in range(first, len(line.sequence)):
-        job = line.sequence[k]
+    for k in range(unsigned(first), unsigned(len(line.sequence))):
+        job, after = unsigned(line.sequence[k]), k + unsigned(1)
         clock += duration(jobs, job, work)
         work += jobs.load[job]
         cost += job_cost(jobs, job, clock)
         tardy_weight += jobs.weight[job] * (clock > jobs.due[job])
         line.position[job] = k
-        line.work[k + 1], line.clock[k + 1] = work, clock
-        line.cost[k + 1], line.tardy_weight[k + 1] = cost, tardy_weight
+        line.work[after], line.clock[after] = work, clock
+        line.cost[after], line.tardy_weight[after] = cost, tardy_weight
 
 
 @helper
@@ -68,9 +68,9 @@ def improve(jobs: Jobs, line: Timeline, source: int, least_gain: float) -> int:
     before = line.cost[n]
     for _ in range(CONFIRMATIONS):
         best, least = -1, -least_gain
-        for index in range(2 * n):
-            if line.change[index] < least:
-                best, least = index, line.change[index]
+        for index, change in enumerate(line.change):
+            if change < least:
+                best, least = index, change
         if best < 0:
             break
         target, is_swap = best % n, best >= n
@@ -84,7 +84,7 @@ def improve(jobs: Jobs, line: Timeline, source: int, least_gain: float) -> int:
     return -1
 
 
-@helper
+@inlined
 def _slope_from(line: Timeline, k: int) -> float:
     return line.tardy_weight[len(line.sequence)] - line.tardy_weight[k]
 
@@ -92,14 +92,14 @@ def _slope_from(line: Timeline, k: int) -> float:
 @helper
 def _scan_later(jobs: Jobs, line: Timeline, source: int) -> None:
     job, work, clock, passed = line.sequence[source], line.work[source], line.clock[source], 0.0
-    for k in range(source + 1, len(line.sequence)):
-        other = line.sequence[k]
+    for k in range(unsigned(source + 1), unsigned(len(line.sequence))):
+        other, after = unsigned(line.sequence[k]), k + unsigned(1)
         clock += duration(jobs, other, work)
         work += jobs.load[other]
         passed += job_cost(jobs, other, clock)
         end = clock + duration(jobs, job, work)
-        knock_on = _slope_from(line, k + 1) * (end - line.clock[k + 1])
-        old = line.cost[k + 1] - line.cost[source]
+        knock_on = _slope_from(line, after) * (end - line.clock[after])
+        old = line.cost[after] - line.cost[source]
         line.change[k] = passed + job_cost(jobs, job, end) + knock_on - old
 
 
@@ -108,8 +108,9 @@ def _scan_earlier(jobs: Jobs, line: Timeline, source: int) -> None:
     """Walk the job forward by adjacent swaps. Each shifts all that lies behind it by a little."""
     job = line.sequence[source]
     slope, passed, end = _slope_from(line, source + 1), 0.0, line.clock[source + 1]
-    for k in range(source - 1, -1, -1):
-        other = line.sequence[k]
+    for place in range(source - 1, -1, -1):
+        k = unsigned(place)
+        other = unsigned(line.sequence[k])
         new_end = line.clock[k] + duration(jobs, job, line.work[k])
         pair_end = new_end + duration(jobs, other, line.work[k] + jobs.load[job])
         passed += slope * (pair_end - end) + job_cost(jobs, other, pair_end)
@@ -119,7 +120,7 @@ def _scan_earlier(jobs: Jobs, line: Timeline, source: int) -> None:
         line.change[k] = passed + job_cost(jobs, job, end) - old
 
 
-@helper
+@inlined
 def _price_swap(jobs: Jobs, line: Timeline, left: int, right: int) -> float:
     """The effect of a swap, or infinity once it is clearly no gain."""
     early, late = line.sequence[right], line.sequence[left]
@@ -128,14 +129,14 @@ def _price_swap(jobs: Jobs, line: Timeline, left: int, right: int) -> float:
     change -= line.cost[right + 1] - line.cost[right]
     last = job_cost(jobs, late, line.clock[right + 1])
     work = line.work[left] + jobs.load[early]
-    for k in range(left + 1, right):
+    for k in range(unsigned(left + 1), unsigned(right)):
         between = line.tardy_weight[right] - line.tardy_weight[k]
         if change + last + between * (clock - line.clock[k]) > 0:
             return math.inf
-        other = line.sequence[k]
+        other = unsigned(line.sequence[k])
         clock += duration(jobs, other, work)
         work += jobs.load[other]
-        change += job_cost(jobs, other, clock) - (line.cost[k + 1] - line.cost[k])
+        change += job_cost(jobs, other, clock) - (line.cost[k + unsigned(1)] - line.cost[k])
     clock += duration(jobs, late, work)
     knock_on = _slope_from(line, right + 1) * (clock - line.clock[right + 1])
     return change + job_cost(jobs, late, clock) + knock_on
