@@ -48,5 +48,6 @@ def by_place(relaxation: Relaxation, among: np.ndarray) -> Split | None:
     score = among * (smear > SMEARED * net.steps) * net.steps * smear
     job = int(score.argmax())
     nodes = net.ends() <= mean[job]
-    is_proper = score[job] > 0 and 0 < nodes[net.job == job].mean() < 1
+    own = nodes[net.job == job]
+    is_proper = score[job] > 0 and own.any() and not own.all()
     return Split(job, nodes, math.inf) if is_proper else None
