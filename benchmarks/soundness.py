@@ -21,9 +21,9 @@ from joblib import Parallel, delayed
 import agesched as sched
 from agesched.experiment.families import CELLS, FAMILIES
 from agesched.experiment.progress import track
-from agesched.solvers.pareto import lagrangian, network
-from agesched.solvers.pareto.search import Search
-from agesched.solvers.run import Run
+from agesched.solvers.search.pareto import Search
+from agesched.solvers.search.run import Run
+from agesched.solvers.sets import lagrangian, network
 from benchmarks import steps
 from benchmarks.ablation import SWITCHES
 from benchmarks.subsets import optimum

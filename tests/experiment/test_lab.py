@@ -13,7 +13,7 @@ from distributed import LocalCluster
 from agesched import Variant, analysis, solve
 from agesched.experiment import Builtin, Design, Lab, backends
 from agesched.experiment.store import Store
-from agesched.solvers import sources
+from agesched.solvers.runtime import sources
 from tests.support import ROOT, cost_of
 
 DESIGN = Design(sizes=7, taus=0.4, due_ranges=[0.2, 0.8], replications=3)

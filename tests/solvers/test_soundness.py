@@ -4,10 +4,10 @@ from itertools import islice
 
 import pytest
 
-from agesched.solvers.backward.beam import Beam
 from agesched.solvers.exact import completion
 from agesched.solvers.exact.relaxation import lagrangian, suffix, windows
 from agesched.solvers.exact.relaxation.lagrangian import Relaxation
+from agesched.solvers.search.backward.beam import Beam
 from benchmarks import soundness, subsets
 from tests.support import awkward, brute_force, close_to
 

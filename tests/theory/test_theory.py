@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from agesched import Instance, generate, solve, theory
-from agesched.solvers.jobs import jobs_of
+from agesched.solvers.search.jobs import jobs_of
 from agesched.theory import properties
 from tests.support import ALPHAS, brute_force, cost_of, instances
 

@@ -24,7 +24,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from agesched import _moved
 from agesched.analysis.figures import RANGE, SIZE, TAU, Runs, at, growth, rise, swing, typical
 
 ALIKE = 1.5
@@ -129,6 +128,3 @@ def measure_parts(bnb_runs: pd.DataFrame, ga_errors: pd.DataFrame) -> pd.DataFra
             rows.append((list(CLAIMS)[part.claim - 1], part.name, *found, part.says, part.middle))
     columns = ["claim", "part", "figure", "low", "high", "holds", "says", "paper"]
     return pd.DataFrame(rows, columns=columns).astype({"holds": "boolean"})
-
-
-__getattr__ = _moved.names("analysis.verdicts", "judge_claims")

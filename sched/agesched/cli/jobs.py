@@ -11,10 +11,10 @@ from typing import Any
 
 from wcwidth import wcswidth
 
-from agesched import solvers
+from agesched import generator, solvers
 from agesched.files import JobFileNote, read_model, write
 from agesched.problem import PAPER_ALPHA, Instance, Problem, Schedule, checks, releases
-from agesched.solvers import Result, Status, generator
+from agesched.solvers import Result, Status
 from agesched.tables.source import MAX_JOBS
 
 JSON_FIELDS = ("status", "objective", "lower_bound", "sequence", "runtime", "nodes")

@@ -15,9 +15,9 @@ import pandas as pd
 
 from agesched.experiment.parameters import checked
 from agesched.files import read, read_model
+from agesched.generator import TooTight, draw
 from agesched.problem import PAPER_ALPHA, Instance, Problem, Variant, evaluate
 from agesched.problem.curve import NAMES, Aging
-from agesched.solvers.generator import TooTight, draw
 from agesched.tracing import trace
 
 _draw = functools.lru_cache(4096)(draw)  # the readings of a design share most of their instances

@@ -10,9 +10,10 @@ import numpy as np
 from agesched.experiment.parameters import checked
 from agesched.problem import Instance, Problem, Variant, checks, evaluate
 from agesched.problem.model import cost_tolerance
-from agesched.solvers import Result, Status, solve, sources
+from agesched.solvers import Result, Status, solve
 from agesched.solvers.methods import METHODS
-from agesched.solvers.pricing import is_close
+from agesched.solvers.runtime import sources
+from agesched.solvers.search.pricing import is_close
 from agesched.tracing import Parcel
 
 FAILED = "failed"

@@ -14,9 +14,9 @@ from agesched.experiment.lab import Lab
 from agesched.experiment.methods import GA_SETTINGS, Builtin, completed, paper_gas
 from agesched.experiment.parameters import checked
 from agesched.experiment.readings import READINGS, Reading
+from agesched.generator import TooTight
 from agesched.problem import checks
 from agesched.solvers.bnb.search import READINGS as SEARCH_READINGS
-from agesched.solvers.generator import TooTight
 
 PROOF_TIME_FACTOR = 12  # exact gets this many times the branch and bound's limit
 SEARCH_SETTINGS = {name: choices[0] for name, choices in SEARCH_READINGS.items()}

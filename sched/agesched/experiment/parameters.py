@@ -15,12 +15,12 @@ from typing import Any
 
 import yaml
 
+from agesched.generator import DUE_CLOCKS
 from agesched.problem import checks
 from agesched.problem.curve import checked_aging
 from agesched.problem.model import ALPHA_RANGE
 from agesched.solvers.bnb.search import READINGS
 from agesched.solvers.ga.search import INFEASIBLE_CHILD
-from agesched.solvers.generator import DUE_CLOCKS
 
 Check = Callable[[str, Any], Any]
 WORDS = {"yes": True, "on": True, "1": True, "no": False, "off": False, "0": False}

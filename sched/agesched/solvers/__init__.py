@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from agesched.problem import Instance, Problem, checks, evaluate
-from agesched.solvers import feasibility
-from agesched.solvers.jobs import jobs_of
 from agesched.solvers.methods import METHODS, compile_method
-from agesched.solvers.result import Result, Status
-from agesched.solvers.run import GaveUp, LimitReached, Run
+from agesched.solvers.search import feasibility
+from agesched.solvers.search.jobs import jobs_of
+from agesched.solvers.search.result import Result, Status
+from agesched.solvers.search.run import GaveUp, LimitReached, Run
 
 __all__ = ["Result", "Status", "is_feasible", "solve"]
 

@@ -8,11 +8,15 @@ import numpy as np
 from agesched.problem import Variant
 from agesched.solvers.enumeration import enumerate_all
 from agesched.solvers.exact.method import exact
-from agesched.solvers.exact.sets import prove_by_sets
 from agesched.solvers.exact.settings import Settings
-from agesched.solvers.feasibility import offer_feasible
-from agesched.solvers.ils.search import UNTIMED_ITERATIONS, search_on
-from agesched.solvers.run import LimitReached, Run
+from agesched.solvers.heuristics.ils.search import (
+    UNTIMED_ITERATIONS,
+    iterated_local_search,
+    search_on,
+)
+from agesched.solvers.search.feasibility import offer_feasible
+from agesched.solvers.search.run import LimitReached, Run
+from agesched.solvers.sets.method import prove_by_sets
 
 # Tuning the bound takes about 8n shortest paths through 10n² vertices, at this many a second.
 VERTICES_PER_SECOND = 5e8
@@ -21,6 +25,17 @@ PROOF_JOBS, PROOF_SHARES = (
     24,
     (0.2, 0.95),
 )  # the share of the time is the first over n, within these
+
+
+def prove(run: Run, settings: Settings) -> None:
+    """The method ``exact``: the strongest search for a proof that the problem allows."""
+    if isinstance(run.problem, Variant) and not run.problem.monotone:
+        run.notes.append("without monotone=True only 'enumerate' can prove: this is 'ils'")
+        iterated_local_search(run, None if run.time_limit < math.inf else UNTIMED_ITERATIONS)
+    elif run.is_native and run.jobs.curve.has_shape:
+        exact(run, settings)
+    else:
+        prove_by_sets(run, settings)
 
 
 def auto(run: Run, settings: Settings) -> None:

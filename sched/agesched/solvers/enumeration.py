@@ -6,7 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
-from agesched.solvers.run import Run
+from agesched.solvers.search.run import Run
 
 MAX_JOBS = 10
 

@@ -11,32 +11,37 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agesched.problem import Instance
-from agesched.solvers import enumeration, sources
-from agesched.solvers.annealing import Annealing, simulated_annealing
-from agesched.solvers.auto import auto
+from agesched.solvers import enumeration
+from agesched.solvers.auto import auto, prove
 from agesched.solvers.bnb.search import branch_and_bound
 from agesched.solvers.exact.method import exact
 from agesched.solvers.exact.settings import Settings
 from agesched.solvers.ga.operators import draft, empty_edge_map
 from agesched.solvers.ga.search import genetic_algorithm
-from agesched.solvers.ils.search import iterated_local_search, touch_local_search
+from agesched.solvers.heuristics.annealing import simulated_annealing
+from agesched.solvers.heuristics.ils.search import iterated_local_search, touch_local_search
+from agesched.solvers.heuristics.sampling import random_search
+from agesched.solvers.heuristics.swarm import particle_swarm
 from agesched.solvers.mip import search as mip
-from agesched.solvers.run import Run
-from agesched.solvers.sampling import random_search
-from agesched.solvers.swarm import Swarm, particle_swarm
+from agesched.solvers.runtime import sources
+from agesched.solvers.search.run import Run
 
 
 class Method(NamedTuple):
     function: Callable[..., None]
     max_jobs: float = math.inf
-    settings: type | None = None  # a dataclass that takes the options in the function's place
     # For a method whose kernels can come into use late in a solve: it calls each of them.
     touch: Callable[[Run], None] | None = None
 
     @property
+    def settings(self) -> Any:
+        """The class of the function's argument ``settings``."""
+        return self.function.__annotations__.get("settings")
+
+    @property
     def source(self) -> str:
         """A hash of all the code that `solve` runs for it."""
-        shared = "agesched.solvers.feasibility", *sorted(sources.FRONT_DOOR)
+        shared = "agesched.solvers.search.feasibility", *sorted(sources.FRONT_DOOR)
         return sources.digest(self.function.__module__, *shared)
 
     @property
@@ -59,7 +64,7 @@ def _keywords(function: Callable[..., Any]) -> dict[str, Any]:
 
 def _touch_genetic_algorithm(run: Run) -> None:
     """One generation from a random population, and the crossover that a variant uses."""
-    genetic_algorithm(run, population=1, population_size=2, stall_generations=1)
+    METHODS["ga"](run, population=1, population_size=2, stall_generations=1)
     draft(empty_edge_map(1), np.zeros((1, 2, 1), int), 0.0, np.zeros((1, 1), int))
 
 
@@ -73,13 +78,13 @@ def _touch_exact(run: Run) -> None:
 
 
 METHODS = {
-    "auto": Method(auto, settings=Settings, touch=_touch_exact),
-    "exact": Method(exact, settings=Settings, touch=_touch_exact),
+    "auto": Method(auto, touch=_touch_exact),
+    "exact": Method(prove, touch=_touch_exact),
     "ils": Method(iterated_local_search, touch=touch_local_search),
     "bnb": Method(branch_and_bound),
     "ga": Method(genetic_algorithm, touch=_touch_genetic_algorithm),
-    "sa": Method(simulated_annealing, settings=Annealing),
-    "pso": Method(particle_swarm, settings=Swarm),
+    "sa": Method(simulated_annealing),
+    "pso": Method(particle_swarm),
     "random": Method(random_search),
     "mip": Method(mip.mixed_integer, mip.MAX_JOBS),
     "enumerate": Method(enumeration.enumerate_all, enumeration.MAX_JOBS),

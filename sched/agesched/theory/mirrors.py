@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from agesched.problem import Instance, checks
-from agesched.solvers.backward.rules import renumber
-from agesched.solvers.compiled import seed_kernels
 from agesched.solvers.exact.relaxation.grid import grid_of
 from agesched.solvers.exact.relaxation.network import network_of
 from agesched.solvers.exact.relaxation.paths import Paths
 from agesched.solvers.ga.operators import draft, empty_edge_map, fill_edge_map
-from agesched.solvers.jobs import jobs_of
+from agesched.solvers.runtime.compiled import seed_kernels
+from agesched.solvers.search.backward.rules import renumber
+from agesched.solvers.search.jobs import jobs_of
 
 GRID_POINTS = 10_000
 

@@ -16,9 +16,9 @@ from agesched.problem.model import cost_tolerance
 from agesched.solvers.bnb import dominance
 from agesched.solvers.bnb.bounds import paper_bound
 from agesched.solvers.bnb.dominance import property_1, property_2, property_3, property_4
-from agesched.solvers.bounds import ranking_of, valid_bound
-from agesched.solvers.jobs import Jobs, jobs_of, makespan
-from agesched.solvers.pricing import Pricer
+from agesched.solvers.search.bounds import ranking_of, valid_bound
+from agesched.solvers.search.jobs import Jobs, jobs_of, makespan
+from agesched.solvers.search.pricing import Pricer
 
 Condition = Callable[[Jobs, dominance.Interchange], bool]
 PAIR_PROPERTIES: dict[int, Condition] = {1: property_1, 2: property_2, 3: property_3, 4: property_4}

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from agesched import _moved
-from agesched.solvers.bounds import Ranking
-from agesched.solvers.compiled import inlined
-from agesched.solvers.jobs import Jobs, is_b
+from agesched.solvers.runtime.compiled import inlined
+from agesched.solvers.search.bounds import Ranking
+from agesched.solvers.search.jobs import Jobs, is_b
 
 
 @inlined
@@ -26,6 +25,3 @@ def paper_bound(jobs: Jobs, ranking: Ranking, placed: np.ndarray, clock: float) 
             clock += jobs.processing[job]
             cost += jobs.weight[job] * max(0.0, clock - common_due)
     return cost
-
-
-__getattr__ = _moved.names("solvers.bounds", "ranking_of", "root_bound", "valid_bound")

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.bounds import earliest_completion
-from agesched.solvers.compiled import inlined
-from agesched.solvers.jobs import Jobs, duration, is_b, job_cost
+from agesched.solvers.runtime.compiled import inlined
+from agesched.solvers.search.bounds import earliest_completion
+from agesched.solvers.search.jobs import Jobs, duration, is_b, job_cost
 
 A, B = np.False_, np.True_  # as `is_b` tells the agents
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from agesched.problem import Problem, Variant
 from agesched.problem.releases import released
-from agesched.solvers.compiled import LEAN, Array
-from agesched.solvers.jobs import Jobs, factor
-from agesched.solvers.pricing import VariantPricer
-from agesched.solvers.run import Run
-from agesched.solvers.steps import compiled
+from agesched.solvers.runtime.compiled import LEAN, Array
+from agesched.solvers.runtime.steps import compiled
+from agesched.solvers.search.jobs import Jobs, factor
+from agesched.solvers.search.pricing import VariantPricer
+from agesched.solvers.search.run import Run
 from agesched.tracing import trace
 
 KEPT, BY_BOUND, INFEASIBLE, FIRST_RULE = 0, 7, 8, 9  # a node's fates; 1 to 6 are the properties

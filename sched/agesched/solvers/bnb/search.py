@@ -12,11 +12,11 @@ from agesched.problem import checks
 from agesched.solvers.bnb import dominance, own
 from agesched.solvers.bnb.bounds import paper_bound
 from agesched.solvers.bnb.own import BY_BOUND, FIRST_RULE, KEPT
-from agesched.solvers.bounds import Ranking, ranking_of, root_bound, valid_bound
-from agesched.solvers.compiled import LEAN, inlined, kernel
-from agesched.solvers.feasibility import find_feasible
-from agesched.solvers.jobs import Jobs, cutoff_for, duration, job_cost, sequence_cost
-from agesched.solvers.run import GaveUp, Run
+from agesched.solvers.runtime.compiled import LEAN, inlined, kernel
+from agesched.solvers.search.bounds import Ranking, ranking_of, root_bound, valid_bound
+from agesched.solvers.search.feasibility import find_feasible
+from agesched.solvers.search.jobs import Jobs, cutoff_for, duration, job_cost, sequence_cost
+from agesched.solvers.search.run import GaveUp, Run
 
 RULES = (*(f"property {number}" for number in range(1, 7)), "bound")
 BOUNDS = ("none", "valid", "paper")

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.backward.suffixes import Layer
-from agesched.solvers.compiled import Array
 from agesched.solvers.exact import tuning
 from agesched.solvers.exact.node import Node
 from agesched.solvers.exact.relaxation.suffix import Suffix, shared_suffixes
-from agesched.solvers.exact.statistics import measured
 from agesched.solvers.exact.tree import Tree
+from agesched.solvers.runtime.compiled import Array
+from agesched.solvers.search.backward.suffixes import Layer
+from agesched.solvers.search.statistics import measured
 
 WORTH_BRANCHING = 1.6  # two children must leave less than this many gaps together
 ALIKE = 0.9  # a child that keeps this share of the gap has gained nothing

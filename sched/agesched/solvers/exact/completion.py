@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.backward.prefixes import PrefixBound
-from agesched.solvers.backward.rules import precedences
-from agesched.solvers.compiled import Array
 from agesched.solvers.exact.relaxation.lagrangian import Relaxation
 from agesched.solvers.exact.relaxation.lines import Lines
 from agesched.solvers.exact.relaxation.network import Network
 from agesched.solvers.exact.relaxation.paths import TimedPaths
 from agesched.solvers.exact.relaxation.time_multipliers import LEVELS
 from agesched.solvers.exact.relaxation.windows import windows_of
+from agesched.solvers.runtime.compiled import Array
+from agesched.solvers.search.backward.prefixes import PrefixBound
+from agesched.solvers.search.backward.rules import precedences
 
 UNKNOWN = -1e100  # a label that says nothing, and yet can be interpolated
 MOST_PARTS = 16  # slopes for each level

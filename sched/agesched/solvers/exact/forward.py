@@ -14,16 +14,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers import compiled
-from agesched.solvers.backward import rules
-from agesched.solvers.backward.beam import CHILDREN_PER_STATE, JOBS_PER_CALL, MANY_STATES, Beam
-from agesched.solvers.backward.core import Core
-from agesched.solvers.backward.rivals import Rivals, first_rival, key_of, next_rival
-from agesched.solvers.compiled import Array, as_index, inlined, kernel, record, unsigned
 from agesched.solvers.exact.completion import SuffixBound
 from agesched.solvers.exact.relaxation.lines import lines_at
 from agesched.solvers.exact.relaxation.simd import all_above, least_of
-from agesched.solvers.jobs import Jobs, factor, job_cost
+from agesched.solvers.runtime import compiled
+from agesched.solvers.runtime.compiled import Array, as_index, inlined, kernel, record, unsigned
+from agesched.solvers.search.backward import rules
+from agesched.solvers.search.backward.beam import (
+    CHILDREN_PER_STATE,
+    JOBS_PER_CALL,
+    MANY_STATES,
+    Beam,
+)
+from agesched.solvers.search.backward.core import Core
+from agesched.solvers.search.backward.rivals import Rivals, first_rival, key_of, next_rival
+from agesched.solvers.search.jobs import Jobs, factor, job_cost
 
 STATE = record(
     parent="i4",  # its row in the layer before

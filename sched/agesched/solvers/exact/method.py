@@ -1,29 +1,20 @@
 """The method ``exact``: from a feasible schedule to a proof."""
 
-import math
-
 import numpy as np
 
-from agesched.problem import Variant
-from agesched.solvers.backward.core import Core
 from agesched.solvers.exact import branching, searching, strengthening, tuning
-from agesched.solvers.exact.sets import prove_by_sets
 from agesched.solvers.exact.settings import Settings
-from agesched.solvers.exact.statistics import measured
 from agesched.solvers.exact.tree import Tree
-from agesched.solvers.feasibility import early_jobs, offer_feasible
-from agesched.solvers.ils.search import UNTIMED_ITERATIONS, LocalSearch, iterated_local_search
-from agesched.solvers.run import LimitReached, Run
+from agesched.solvers.heuristics.ils.search import LocalSearch
+from agesched.solvers.search.backward.core import Core
+from agesched.solvers.search.feasibility import early_jobs, offer_feasible
+from agesched.solvers.search.run import LimitReached, Run
+from agesched.solvers.search.statistics import measured
 
 
 def exact(run: Run, settings: Settings) -> None:
     """Prove the optimum, or stop at a limit with the best schedule and a valid bound."""
-    if isinstance(run.problem, Variant) and not run.problem.monotone:
-        run.notes.append("without monotone=True only 'enumerate' can prove: this is 'ils'")
-        iterated_local_search(run, None if run.time_limit < math.inf else UNTIMED_ITERATIONS)
-    elif not (run.is_native and run.jobs.curve.has_shape):
-        prove_by_sets(run, settings)
-    elif offer_feasible(run, settings.memory):
+    if offer_feasible(run, settings.memory):
         local_search = None
         if settings.local_search:
             with measured(run, "local search"):

@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from agesched.solvers.compiled import Array
 from agesched.solvers.exact.relaxation.lagrangian import Relaxation
 from agesched.solvers.exact.relaxation.suffix import Suffix
+from agesched.solvers.runtime.compiled import Array
 
 WIDENING = 3  # from one iteration of a search to the next
 

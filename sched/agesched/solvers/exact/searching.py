@@ -2,14 +2,14 @@
 
 import math
 
-from agesched.solvers.backward import search as backward
-from agesched.solvers.backward.beam import Beam
-from agesched.solvers.compiled import Array
 from agesched.solvers.exact import branching, completion, forward
 from agesched.solvers.exact.node import WIDENING, Node, Search
-from agesched.solvers.exact.statistics import measured
 from agesched.solvers.exact.strengthening import with_time_multipliers
 from agesched.solvers.exact.tree import Tree
+from agesched.solvers.runtime.compiled import Array
+from agesched.solvers.search.backward import search as backward
+from agesched.solvers.search.backward.beam import Beam
+from agesched.solvers.search.statistics import measured
 
 STATE_EFFORT = (30, 8), (2.5, 2.1)  # times n, for a parent and for a child: backward, and forward
 STALL_EFFORT = 2e7

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from agesched.solvers.compiled import Array
 from agesched.solvers.exact.node import Node
 from agesched.solvers.exact.relaxation.cuts import Cut, cuts_on, rounded
 from agesched.solvers.exact.tree import Tree
+from agesched.solvers.runtime.compiled import Array
 
 DIVISORS = np.array([0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1, 1.3, 2])  # times the longest job
 POINTS, MOST_NEW, MOST_FLIPS = 500, 12, 6

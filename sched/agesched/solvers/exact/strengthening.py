@@ -5,8 +5,8 @@ import numpy as np
 from agesched.solvers.exact.node import Node
 from agesched.solvers.exact.relaxation.lagrangian import Relaxation
 from agesched.solvers.exact.separation import renew_cuts
-from agesched.solvers.exact.statistics import measured
 from agesched.solvers.exact.tree import Tree
+from agesched.solvers.search.statistics import measured
 
 BYTES_PER_ARC = 12  # with its marks, and a copy
 FEW_ARCS = 10  # for each vertex

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from agesched.solvers.backward.core import Core
-from agesched.solvers.compiled import Array
 from agesched.solvers.exact.node import WIDENING, Node, Search
 from agesched.solvers.exact.relaxation.lagrangian import Relaxation, relaxation_of
 from agesched.solvers.exact.settings import Settings
-from agesched.solvers.ils.search import LocalSearch
-from agesched.solvers.jobs import cutoff_for
-from agesched.solvers.run import LimitReached, Run
+from agesched.solvers.heuristics.ils.search import LocalSearch
+from agesched.solvers.runtime.compiled import Array
+from agesched.solvers.search.backward.core import Core
+from agesched.solvers.search.jobs import cutoff_for
+from agesched.solvers.search.run import LimitReached, Run
 
 BYTES_PER_VERTEX = 80  # with its entries in the searches' tables, and temporaries
 RENEWALS = 12  # of the cuts

@@ -7,11 +7,11 @@ from itertools import islice
 
 import numpy as np
 
-from agesched.solvers.ascent import Ascent
-from agesched.solvers.compiled import Array
 from agesched.solvers.exact.node import Node
-from agesched.solvers.exact.statistics import measured
 from agesched.solvers.exact.tree import Tree
+from agesched.solvers.runtime.compiled import Array
+from agesched.solvers.search.ascent import Ascent
+from agesched.solvers.search.statistics import measured
 
 COLD_ROUNDS, WARM_ROUNDS = 9, 4  # at least: from rough multipliers, and from tuned ones
 FADING = 0.3  # the weight that the visits of earlier rounds keep

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.compiled import below, helper, inlined, kernel
-from agesched.solvers.jobs import Jobs, sequence_cost
-from agesched.solvers.shuffles import repaired_cost
+from agesched.solvers.runtime.compiled import below, helper, inlined, kernel
+from agesched.solvers.search.jobs import Jobs, sequence_cost
+from agesched.solvers.search.moves import repaired_cost
 
 CHILD_ATTEMPTS = 20
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from agesched.problem.schedule import permutation
 from agesched.solvers.ga.operators import CHILD_ATTEMPTS
-from agesched.solvers.run import Run
-from agesched.solvers.shuffles import moved
+from agesched.solvers.search.moves import moved
+from agesched.solvers.search.run import Run
 
 STAND_IN = "the population gave no feasible order in many draws, so a known one took that place"
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agesched.solvers.compiled import below, kernel
-from agesched.solvers.jobs import Jobs, sequence_cost
-from agesched.solvers.run import Run
-from agesched.solvers.shuffles import shuffle, shuffled
+from agesched.solvers.runtime.compiled import below, kernel
+from agesched.solvers.search.jobs import Jobs, sequence_cost
+from agesched.solvers.search.moves import shuffle, shuffled
+from agesched.solvers.search.run import Run
 
 SHUFFLE_ATTEMPTS = 200
 WALK_STEPS_PER_JOB = 10

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from agesched.problem import checks
-from agesched.solvers.feasibility import find_feasible
 from agesched.solvers.ga import own
 from agesched.solvers.ga.operators import CHILD_ATTEMPTS, Brood, breed, draft, empty_edge_map
 from agesched.solvers.ga.populations import members
-from agesched.solvers.jobs import cutoff_for
-from agesched.solvers.run import Run
-from agesched.solvers.shuffles import repaired_costs
+from agesched.solvers.search.feasibility import find_feasible
+from agesched.solvers.search.jobs import cutoff_for
+from agesched.solvers.search.moves import repaired_costs
+from agesched.solvers.search.run import Run
 
 GENES_PER_CALL = 1_000_000
 INFEASIBLE_CHILD = ("redraw", "repair")

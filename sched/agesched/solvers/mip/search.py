@@ -9,9 +9,9 @@ from subprocess import PIPE, Popen
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from agesched.solvers.feasibility import offer_feasible
 from agesched.solvers.mip import model
-from agesched.solvers.run import LimitReached, Run
+from agesched.solvers.search.feasibility import offer_feasible
+from agesched.solvers.search.run import LimitReached, Run
 
 MAX_JOBS = 12
 SOLVED, OUT_OF_TIME, INFEASIBLE = 0, 1, 2  # scipy's status codes

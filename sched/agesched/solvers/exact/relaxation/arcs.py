@@ -4,8 +4,6 @@ import math
 
 import numpy as np
 
-from agesched.solvers.backward.rules import Facts, Pair, swap_wins
-from agesched.solvers.compiled import Array, as_index, inlined, kernel, record, unsigned
 from agesched.solvers.exact.relaxation.grid import Grid
 from agesched.solvers.exact.relaxation.network import (
     Network,
@@ -15,7 +13,9 @@ from agesched.solvers.exact.relaxation.network import (
     start_of,
     visit,
 )
-from agesched.solvers.jobs import Jobs
+from agesched.solvers.runtime.compiled import Array, as_index, inlined, kernel, record, unsigned
+from agesched.solvers.search.backward.rules import Facts, Pair, swap_wins
+from agesched.solvers.search.jobs import Jobs
 
 # The best path to a vertex, and the best whose neighbouring job differs from that path's.
 LABEL = record(best="f8", second="f8", neighbour="i4")

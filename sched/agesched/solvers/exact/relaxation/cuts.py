@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy  # its parts take a while to load, and do so on first use
 
-from agesched.solvers.compiled import Array
 from agesched.solvers.exact.relaxation.network import Network
+from agesched.solvers.runtime.compiled import Array
 
 
 class Cut(NamedTuple):

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from agesched.problem.curve import common_unit
-from agesched.solvers.compiled import Array
-from agesched.solvers.jobs import Jobs
+from agesched.solvers.runtime.compiled import Array
+from agesched.solvers.search.jobs import Jobs
 
 VERTICES_PER_CALL = 500_000
 

@@ -11,8 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from agesched.solvers.backward.rules import ROUNDING, Facts
-from agesched.solvers.compiled import Array
 from agesched.solvers.exact.relaxation import arcs, time_multipliers, windows
 from agesched.solvers.exact.relaxation.cuts import Cuts
 from agesched.solvers.exact.relaxation.grid import Check, grid_of
@@ -20,7 +18,9 @@ from agesched.solvers.exact.relaxation.network import Network, network_of
 from agesched.solvers.exact.relaxation.paths import ArcPaths, Paths, TimedPaths
 from agesched.solvers.exact.relaxation.prefixes import Prefixes, prefixes_of
 from agesched.solvers.exact.relaxation.suffix import Suffix
-from agesched.solvers.jobs import Jobs
+from agesched.solvers.runtime.compiled import Array
+from agesched.solvers.search.backward.rules import ROUNDING, Facts
+from agesched.solvers.search.jobs import Jobs
 
 PYTHON_EFFORT = 20_000  # what the interpreter adds to a shortest path
 PROPAGATE_ON = 0.98  # while a turn leaves less than this share of the network

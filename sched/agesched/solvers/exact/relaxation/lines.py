@@ -16,11 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.compiled import Array, as_index, inlined, kernel, unsigned
 from agesched.solvers.exact.relaxation import simd
 from agesched.solvers.exact.relaxation import time_multipliers as timed
 from agesched.solvers.exact.relaxation.network import arcs_into, ending_at
 from agesched.solvers.exact.relaxation.time_multipliers import LEVELS, Labelling, Levels, Step
+from agesched.solvers.runtime.compiled import Array, as_index, inlined, kernel, unsigned
 
 LINES_PER_CALL = 1_000_000
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.compiled import Array, as_index, inlined, kernel, unsigned
 from agesched.solvers.exact.relaxation.grid import Check, Grid
-from agesched.solvers.jobs import Jobs
+from agesched.solvers.runtime.compiled import Array, as_index, inlined, kernel, unsigned
+from agesched.solvers.search.jobs import Jobs
 
 NO_ARCS = np.zeros(0, np.uint32)
 

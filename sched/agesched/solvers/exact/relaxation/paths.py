@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from agesched.solvers.compiled import Array
 from agesched.solvers.exact.relaxation import arcs, lines, network, simd, time_multipliers
 from agesched.solvers.exact.relaxation.grid import Check
 from agesched.solvers.exact.relaxation.network import Network
+from agesched.solvers.runtime.compiled import Array
 
 Marks = tuple[Array, Array]  # which vertices, and which arcs
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.compiled import Array
 from agesched.solvers.exact.relaxation.network import Network
-from agesched.solvers.jobs import Jobs
+from agesched.solvers.runtime.compiled import Array
+from agesched.solvers.search.jobs import Jobs
 
 
 class Prefixes(NamedTuple):

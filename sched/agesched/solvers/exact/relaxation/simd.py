@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from agesched.solvers.compiled import IS_COMPILED
+from agesched.solvers.runtime.compiled import IS_COMPILED
 
 WIDTH = 16
 LINE = 8  # floats in a cache line

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.backward.suffixes import Layer
-from agesched.solvers.compiled import Array
 from agesched.solvers.exact.relaxation.network import Network
-from agesched.solvers.jobs import Jobs
+from agesched.solvers.runtime.compiled import Array
+from agesched.solvers.search.backward.suffixes import Layer
+from agesched.solvers.search.jobs import Jobs
 
 MOST_SUFFIXES, JOBS_PER_SUFFIX = 4, 8  # a further one is worth it if all are so many jobs longer
 

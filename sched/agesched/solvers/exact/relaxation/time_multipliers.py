@@ -20,11 +20,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.compiled import Array, as_index, inlined, kernel, unsigned
 from agesched.solvers.exact.relaxation import simd
 from agesched.solvers.exact.relaxation.network import Network, arcs_into, ending_at, start_of, visit
 from agesched.solvers.exact.relaxation.simd import Row, all_above, lower, minus, plus, plus_times
-from agesched.solvers.jobs import Jobs
+from agesched.solvers.runtime.compiled import Array, as_index, inlined, kernel, unsigned
+from agesched.solvers.search.jobs import Jobs
 
 LEVELS = simd.WIDTH
 # In multiples of what time is typically worth: about evenly spaced up to 1, and then ever wider,

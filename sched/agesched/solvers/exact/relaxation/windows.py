@@ -18,11 +18,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.compiled import Array, as_index, kernel
 from agesched.solvers.exact.relaxation.grid import Check, Grid
 from agesched.solvers.exact.relaxation.network import Network, arcs_into, ending_at, start_of
 from agesched.solvers.exact.relaxation.prefixes import Prefixes
-from agesched.solvers.jobs import Jobs, job_cost
+from agesched.solvers.runtime.compiled import Array, as_index, kernel
+from agesched.solvers.search.jobs import Jobs, job_cost
 
 JOBS_PER_STAGE, MOST_STAGES = 4, 24  # a stage is a stretch of the grid that has its own sets
 

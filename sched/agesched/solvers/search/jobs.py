@@ -1,0 +1,152 @@
+"""An instance in the form that kernels read, and the few things that all of them compute."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from agesched.problem import Instance
+from agesched.problem.curve import Curve
+from agesched.problem.model import aging_factor, cost_tolerance, latest_on_time, tardiness
+from agesched.solvers.runtime.compiled import as_index, helper, inlined, kernel, unsigned
+
+MAX_TABLE = 2_000_000
+
+
+class Jobs(NamedTuple):
+    """The agents differ only in these numbers, so most kernels need not tell them apart.
+
+    In a kernel, ``work`` is the sum of the loads of the jobs done so far.
+    """
+
+    processing: np.ndarray
+    weight: np.ndarray  # 0 for B
+    due: np.ndarray
+    deadline: np.ndarray  # the latest completion that is on time for B; infinite for A
+    load: np.ndarray  # how far each job moves the machine along the curve
+    curve: Curve
+
+    def subset(self, chosen: np.ndarray) -> "Jobs":
+        """The chosen jobs, numbered in the order given, on the curve of the whole instance."""
+        return self._replace(**{name: getattr(self, name)[chosen] for name in self._fields[:-1]})
+
+    def without_costs(self) -> "Jobs":
+        return self._replace(weight=np.zeros_like(self.weight))
+
+    def free_until(self) -> np.ndarray:
+        """Up to which clock each job can end, neither late nor at a cost."""
+        return np.where(self.weight > 0, self.due, self.deadline)
+
+    def ratio(self) -> np.ndarray:
+        """w/p of each job; 0 for B, and for a job that takes no time."""
+        return self.weight / np.where(self.processing > 0, self.processing, math.inf)
+
+    def quickest_order(self) -> np.ndarray:
+        """Where the curve has a shape: the order of least makespan, for every subset too."""
+        return np.argsort((-1 if self.curve.longest_first else 1) * self.processing, kind="stable")
+
+    def completions(self, order: np.ndarray | list[int]) -> np.ndarray:
+        """When each job of `order` ends, or of each row of orders. Needs no compiled code."""
+        work = np.zeros(np.shape(order))
+        work[..., 1:] = self.load[order].cumsum(axis=-1)[..., :-1]
+        return np.cumsum(self.processing[order] * self.curve.factor(work), axis=-1)
+
+    def with_table(self) -> "Jobs":
+        """The same jobs with a formula's values in a table, where loads are whole and modest."""
+        if self.curve.exponent == 0:  # one entry serves any load, and stays in the cache
+            return self._replace(curve=self.curve._replace(table=np.ones(1), steps_per_load=0.0))
+        total = self.load.sum()
+        if math.isnan(self.curve.exponent) or total >= MAX_TABLE or (self.load % 1).any():
+            return self
+        table = np.empty(int(total) + 1)
+        _tabulate(self, table)
+        return self._replace(curve=self.curve._replace(table=table))
+
+
+def jobs_of(instance: Instance) -> Jobs:
+    """Lay out an instance for the kernels."""
+    (curve, loads), is_b = instance.curve(), instance.is_b
+    return Jobs(
+        processing=instance.processing.copy(),
+        weight=np.where(is_b, 0.0, instance.weight),
+        due=instance.due.copy(),
+        deadline=np.where(is_b, latest_on_time(instance.due), math.inf),
+        load=loads,
+        curve=curve,
+    )
+
+
+@kernel
+def _tabulate(jobs: Jobs, table: np.ndarray) -> None:
+    for work in range(len(table)):
+        table[work] = factor(jobs, float(work))
+
+
+@inlined
+def factor(jobs: Jobs, work: float) -> float:
+    """The aging factor after `work`, from the table where there is one."""
+    place = work * jobs.curve.steps_per_load + 0.5
+    if place < len(jobs.curve.table):
+        # Most processors have no instruction that turns a float into an unsigned number.
+        return jobs.curve.table[unsigned(as_index(place))]
+    # A difference of sums can round below 0.
+    return aging_factor(max(work, 0.0) / jobs.curve.scale, jobs.curve.exponent)
+
+
+@inlined
+def duration(jobs: Jobs, job: int, work: float) -> float:
+    """How long `job` takes if it starts after `work`."""
+    return jobs.processing[unsigned(job)] * factor(jobs, work)
+
+
+@inlined
+def job_cost(jobs: Jobs, job: int, completion: float) -> float:
+    """The weighted tardiness of `job`; 0 for a job of B."""
+    return jobs.weight[unsigned(job)] * tardiness(completion, jobs.due[unsigned(job)])
+
+
+@inlined
+def is_b(jobs: Jobs, job: int) -> bool:
+    return jobs.deadline[job] < math.inf
+
+
+@inlined
+def is_free(jobs: Jobs, job: int, completion: float) -> bool:
+    """Whether `job` can end at `completion`, neither late nor at a cost."""
+    return completion <= jobs.deadline[job] and job_cost(jobs, job, completion) == 0
+
+
+@kernel
+def sequence_cost(jobs: Jobs, sequence: np.ndarray) -> float:
+    """The objective of a sequence; infinite if a job of B is late."""
+    work = clock = cost = 0.0
+    for job in sequence:
+        clock += duration(jobs, job, work)
+        if clock > jobs.deadline[job]:
+            return math.inf
+        work += jobs.load[job]
+        cost += job_cost(jobs, job, clock)
+    return cost
+
+
+@kernel
+def sequence_costs(jobs: Jobs, sequences: np.ndarray, costs: np.ndarray) -> None:
+    """Write the objective of each row of `sequences`."""
+    for row in range(len(sequences)):
+        costs[row] = sequence_cost(jobs, sequences[row])
+
+
+@kernel
+def makespan(jobs: Jobs, sequence: np.ndarray) -> float:
+    """When the last job of `sequence` ends."""
+    work = clock = 0.0
+    for job in sequence:
+        clock += duration(jobs, job, work)
+        work += jobs.load[job]
+    return clock
+
+
+@helper
+def cutoff_for(best: float) -> float:
+    """Only a bound below this is worth a look. It uses a tenth of what "optimal" allows."""
+    return best - cost_tolerance(best) / 10 if best < math.inf else best
