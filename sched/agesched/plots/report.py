@@ -5,7 +5,6 @@ import io
 import os
 import re
 import textwrap
-import uuid
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
@@ -13,10 +12,10 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
-from IPython import get_ipython
-from IPython.display import HTML, Image, Markdown, display, update_display
+from IPython.display import HTML, Image, Markdown, display
 
 from agesched.files import atomic, write
+from agesched.plots.answer import Answer as Answer  # notebooks import it from here
 from agesched.plots.style import use_style
 
 PROSE_LENGTH = 50  # a table with a longer cell is text, and reads better from the left
@@ -25,42 +24,6 @@ NO_MATH = 'class="tex2jax_ignore mathjax_ignore"'  # for MathJax 2, and for its 
 SIGNS = {"<": "<", ">": ">", "|": "|", "−": "-", "α": r"\alpha", "τ": r"\tau", "≥": r"\ge"}
 SIGNS |= {"≤": r"\le", "±": r"\pm"}
 LATEX = str.maketrans({k: f"${x}$" for k, x in SIGNS.items()} | {"[": "{[}", "*": "{*}", "\n": " "})
-NO_FINDINGS = "*Run all cells, and the answer appears here.*"
-
-
-class Answer:
-    """A notebook's findings. They stand where it is created, and later cells fill them in.
-
-    ``answer["Topic"] = text`` adds a finding, or replaces the one on that topic. A cell that runs
-    again takes back what it wrote before, as its topics may depend on the data. It is known by its
-    id, or by its source where the front end sends no id.
-    """
-
-    def __init__(self) -> None:
-        self._cell = ""  # the one that is running
-        self._findings: dict[str, dict[str, str]] = {"": {}}  # by cell, in the order of first runs
-        self._place = uuid.uuid4().hex
-        display(Markdown(NO_FINDINGS), display_id=self._place)
-        if shell := get_ipython():
-            shell.events.register("pre_run_cell", self._begin)
-
-    def __setitem__(self, topic: str, text: str) -> None:
-        cells = list(self._findings)
-        for later in cells[cells.index(self._cell) + 1 :]:  # or its older text would win
-            self._findings[later].pop(topic, None)
-        self._findings[self._cell][topic] = " ".join(text.split())
-        self._show()
-
-    def _begin(self, run: Any) -> None:
-        self._cell = run.cell_id or run.raw_cell
-        if findings := self._findings.setdefault(self._cell, {}):
-            findings.clear()
-            self._show()
-
-    def _show(self) -> None:
-        merged = {topic: text for cell in self._findings.values() for topic, text in cell.items()}
-        lines = "\n".join(f"- **{topic}.** {text}" for topic, text in merged.items())
-        update_display(Markdown(lines or NO_FINDINGS), display_id=self._place)
 
 
 class Report:
