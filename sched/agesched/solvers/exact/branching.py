@@ -10,7 +10,7 @@ from agesched.solvers.exact.node import Node
 from agesched.solvers.exact.relaxation.suffix import Suffix, shared_suffixes
 from agesched.solvers.exact.tree import Tree
 from agesched.solvers.runtime.compiled import Array
-from agesched.solvers.search.backward.suffixes import Layer
+from agesched.solvers.search.backward.suffixes import SuffixLayer
 from agesched.solvers.search.statistics import measured
 
 WORTH_BRANCHING = 1.6  # two children must leave less than this many gaps together
@@ -106,7 +106,7 @@ def _by_place(tree: Tree, node: Node, end: Array, deviation: Array) -> Choice | 
     return Choice(job, is_early, math.inf) if is_allowed and is_proper else None
 
 
-def worthy_suffixes(tree: Tree, node: Node, layer: Layer, effort: float) -> list[Suffix]:
+def worthy_suffixes(tree: Tree, node: Node, layer: SuffixLayer, effort: float) -> list[Suffix]:
     """Those of an exact `layer`, if each holds most of the tardy weight and adds to the node's own.
 
     Their children must also cost less than to go on with the node, whose search takes `effort`.

@@ -66,7 +66,7 @@ def suffix_bound(
     row[net.starts(), net.job] = rows * paths.marks(limit, max(1, int(parts)))[0]
 
     closes, n = windows_of(net).closes, len(multipliers)
-    latest_ends = np.maximum.accumulate(net.grid.latest)[closes] + relaxation.facts.blur
+    latest_ends = np.maximum.accumulate(net.grid.latest)[closes] + relaxation.facts.clock_error
     overdue = np.arange(net.points)[:, np.newaxis] > closes - net.grid.steps
     alone, lower = np.eye(n, dtype=bool), np.tri(n, k=-1, dtype=bool)
     sets = alone, lower, precedences(jobs, latest_ends), row > 0, overdue

@@ -125,8 +125,8 @@ def _expand(
                 if all_above(rests, limit - cost - owed):
                     continue
                 total = max(state.bound, cost + max(0.0, least_of(rests) + owed))
-                latest = min(jobs.deadline[job], grid.latest[end] + facts.blur)
-                if total >= limit or delay < -facts.blur or clock > latest:
+                latest = min(jobs.deadline[job], grid.latest[end] + facts.clock_error)
+                if total >= limit or delay < -facts.clock_error or clock > latest:
                     continue
                 pair = last, as_index(job), state.work_before, state.start, state.start
                 if last >= 0 and rules.swap_wins_after(jobs, facts, *pair):

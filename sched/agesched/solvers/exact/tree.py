@@ -38,7 +38,7 @@ class Tree:
         points = int(min(vertices / core.n, 100 * core.n + core.n**2 / 2))
         relaxation = relaxation_of(jobs, core.facts, points, run.check)
         grid, self.idle_branchings = relaxation.network.grid, 0
-        self.is_vague = (grid.latest - grid.earliest).max() > core.facts.blur
+        self.is_vague = (grid.latest - grid.earliest).max() > core.facts.clock_error
         self.is_long = grid.steps > settings.long_job * grid.steps.mean()
         self.nodes = [self.new_node(relaxation, self._first_multipliers(), run.bound)]
         self._memory = settings.memory - BYTES_PER_VERTEX * relaxation.network.size
@@ -66,7 +66,11 @@ class Tree:
     @property
     def cutoff(self) -> float:
         """A better schedule must cost less than this. Whole costs must fall by a whole unit."""
-        whole = self.run.cost - 0.999 + self.core.facts.noise if self._has_whole_costs else math.inf
+        whole = (
+            self.run.cost - 0.999 + self.core.facts.cost_error
+            if self._has_whole_costs
+            else math.inf
+        )
         return min(cutoff_for(self.run.cost), whole)
 
     def gap(self, node: Node) -> float:

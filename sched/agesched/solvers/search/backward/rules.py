@@ -24,8 +24,16 @@ class Facts(NamedTuple):
     order_matters: bool  # to the makespan
     last_deadline: float
     total_weight: float
-    blur: float  # a smaller difference between two clocks may be rounding
-    noise: float  # and so may a smaller difference in cost
+    clock_error: float  # a smaller difference between two clocks may be rounding
+    cost_error: float  # and so may a smaller difference in cost
+
+    @property
+    def blur(self) -> float:
+        return self.clock_error
+
+    @property
+    def noise(self) -> float:
+        return self.cost_error
 
 
 class Pair(NamedTuple):
@@ -38,9 +46,9 @@ class Pair(NamedTuple):
 def facts_of(jobs: Jobs) -> Facts:
     horizon, weight = makespan(jobs, jobs.quickest_order()[::-1].copy()), float(jobs.weight.sum())
     last_deadline = float(jobs.deadline[jobs.deadline < math.inf].max(initial=-math.inf))
-    blur, overdue = ROUNDING * horizon, float(jobs.weight @ np.maximum(0, -jobs.due))
-    noise = blur * weight + ROUNDING * overdue
-    return Facts(jobs.curve.order_matters, last_deadline, weight, blur, noise)
+    clock_error, overdue = ROUNDING * horizon, float(jobs.weight @ np.maximum(0, -jobs.due))
+    cost_error = clock_error * weight + ROUNDING * overdue
+    return Facts(jobs.curve.order_matters, last_deadline, weight, clock_error, cost_error)
 
 
 def renumber(jobs: Jobs) -> np.ndarray:
@@ -58,7 +66,7 @@ def renumber(jobs: Jobs) -> np.ndarray:
 @helper
 def wins(saving: float, wins_ties: bool, facts: Facts) -> bool:
     """Whether a schedule that saves at least `saving` wins, in the order described above."""
-    return saving > facts.noise or (wins_ties and saving >= 0)
+    return saving > facts.cost_error or (wins_ties and saving >= 0)
 
 
 @inlined
@@ -106,7 +114,7 @@ def yields_to_higher(jobs: Jobs, facts: Facts, i: int, latest: float) -> bool:
 
     The swap is towards the quickest order, so it delays only i, which stays free.
     """
-    return is_free(jobs, i, latest + facts.blur)
+    return is_free(jobs, i, latest + facts.clock_error)
 
 
 @helper

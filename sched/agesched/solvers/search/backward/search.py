@@ -20,7 +20,13 @@ from agesched.solvers.search.backward.beam import (
 from agesched.solvers.search.backward.core import Core
 from agesched.solvers.search.backward.prefixes import PrefixBound, best_label
 from agesched.solvers.search.backward.rivals import Rivals, first_rival, key_of, next_rival
-from agesched.solvers.search.backward.suffixes import STATE, Layer, curve_of, dominates, with_job
+from agesched.solvers.search.backward.suffixes import (
+    STATE,
+    SuffixLayer,
+    curve_of,
+    dominates,
+    with_job,
+)
 from agesched.solvers.search.jobs import Jobs, duration, job_cost, makespan
 
 
@@ -29,7 +35,7 @@ def bytes_per_state(n: int) -> int:
     return 2 * (STATE.itemsize + 4 * n) + CHILDREN_PER_STATE * (2 * STATE.itemsize + 32)
 
 
-def search(core: Core, bound: PrefixBound, beam: Beam) -> tuple[Array | None, Layer]:
+def search(core: Core, bound: PrefixBound, beam: Beam) -> tuple[Array | None, SuffixLayer]:
     """One iteration.
 
     Returns the best order that it finds, and its last exact layer of few states: the last before
@@ -39,7 +45,7 @@ def search(core: Core, bound: PrefixBound, beam: Beam) -> tuple[Array | None, La
     root["work"], root["floor"] = jobs.load.sum(), makespan(jobs, jobs.quickest_order())
     root["job"], root["latest"], root["slack_end"] = -1, math.inf, math.inf
     orders, marks = np.arange(n, dtype=np.uint32)[np.newaxis], np.zeros(n, bool)
-    layer = exact = Layer(jobs, core.facts, root, orders, 0, np.empty((2, n, 2)))
+    layer = exact = SuffixLayer(jobs, core.facts, root, orders, 0, np.empty((2, n, 2)))
     while layer.depth < n:
         expand = partial(_expand, layer, bound, beam.cutoff)
         states = beam.following(layer.states, n, expand, partial(_compare, layer, marks)).copy()
@@ -57,7 +63,7 @@ def search(core: Core, bound: PrefixBound, beam: Beam) -> tuple[Array | None, La
 
 @kernel
 def _expand(
-    layer: Layer,
+    layer: SuffixLayer,
     bound: PrefixBound,
     cutoff: float,
     limit: float,
@@ -77,7 +83,9 @@ def _expand(
         for job in prefix:
             point, owed = point + bound.steps[job], owed + bound.multipliers[job]
         # Rising numbers are the prefix's slowest order.
-        latest = min(min(state.latest, bound.latest[point]) + facts.blur, makespan(jobs, prefix))
+        latest = min(
+            min(state.latest, bound.latest[point]) + facts.clock_error, makespan(jobs, prefix)
+        )
         latest, behind = max(state.floor, latest), orders[parent, : max(0, depth - 1)]
         curve = curve_of(jobs, state, behind, state.floor, latest, hinges[0])
         level = 0  # the highest that the suffix charges in any case
@@ -93,7 +101,11 @@ def _expand(
             earliest = bound.earliest[point - bound.steps[job]]
             rest = known = max(0.0, labels[0] + earned)
             if level > 0:
-                start = state.floor - duration(jobs, job, state.work - jobs.load[job]) + facts.blur
+                start = (
+                    state.floor
+                    - duration(jobs, job, state.work - jobs.load[job])
+                    + facts.clock_error
+                )
                 known = max(rest, labels[level] + earned - levels[level] * (start - earliest))
             if known + job_cost(jobs, job, state.floor) + curve.cost >= limit:
                 continue
@@ -103,10 +115,10 @@ def _expand(
                 length, effort = jobs.processing[job], effort + len(prefix)
                 work, quickest = _quickest_without(jobs, prefix, index)
             taken = duration(jobs, job, work)
-            floor = max(quickest, max(earliest, state.floor - taken) - facts.blur)
+            floor = max(quickest, max(earliest, state.floor - taken) - facts.clock_error)
             end, slack_end = floor + taken, min(state.slack_end, jobs.deadline[job])
             cost, slope = with_job(jobs, job, curve, end)
-            if end > min(slack_end, latest + facts.blur) or cost + rest >= limit:
+            if end > min(slack_end, latest + facts.clock_error) or cost + rest >= limit:
                 continue
             leeway = max(0.0, min(latest, slack_end) - end)
             if slope > 0:
@@ -138,7 +150,7 @@ def _quickest_without(jobs: Jobs, prefix: Array, index: int) -> tuple[float, flo
 
 
 @kernel
-def _compare(layer: Layer, marks: Array, children: Array, index: int, rivals: Rivals) -> int:
+def _compare(layer: SuffixLayer, marks: Array, children: Array, index: int, rivals: Rivals) -> int:
     """The dominance check of children against earlier ones of the same prefix, for a short while.
 
     Returns the first child not yet compared.
@@ -161,7 +173,7 @@ def _compare(layer: Layer, marks: Array, children: Array, index: int, rivals: Ri
 
 
 @helper
-def _same_prefix(layer: Layer, one: np.void, other: np.void, marks: Array) -> bool:
+def _same_prefix(layer: SuffixLayer, one: np.void, other: np.void, marks: Array) -> bool:
     """Equal keys all but prove it. A proof of optimality needs the rest."""
     marks[:] = False
     marks[one["job"]] = True
@@ -174,7 +186,7 @@ def _same_prefix(layer: Layer, one: np.void, other: np.void, marks: Array) -> bo
 
 
 @kernel
-def _write_orders(parents: Layer, states: Array, orders: Array) -> None:
+def _write_orders(parents: SuffixLayer, states: Array, orders: Array) -> None:
     """Copy each state's row from its parent, with its own job moved from prefix to suffix."""
     for index, state in enumerate(states):
         source, row, place = parents.orders[state.parent], orders[index], parents.depth

@@ -29,7 +29,7 @@ STATE = record(
 )
 
 
-class Layer(NamedTuple):
+class SuffixLayer(NamedTuple):
     """States whose suffixes are equally long, and what the kernels need to work on them."""
 
     jobs: Jobs
@@ -38,6 +38,9 @@ class Layer(NamedTuple):
     orders: Array  # a row for each state: the suffix, last job first, then the prefix, rising
     depth: int  # the length of the suffixes
     hinges: Array  # scratch for two curves
+
+
+Layer = SuffixLayer
 
 
 class Curve(NamedTuple):
@@ -90,7 +93,7 @@ def with_job(jobs: Jobs, job: int, curve: Curve, clock: float) -> tuple[float, f
 
 
 @inlined
-def dominates(parents: Layer, state: np.void, other: np.void, wins_ties: bool) -> bool:
+def dominates(parents: SuffixLayer, state: np.void, other: np.void, wins_ties: bool) -> bool:
     """Whether `state`'s suffix is feasible and wins wherever `other`'s is of use, after one prefix.
 
     Then any schedule through `other` loses to the same prefix with `state`'s suffix. Between two
@@ -101,7 +104,7 @@ def dominates(parents: Layer, state: np.void, other: np.void, wins_ties: bool) -
     low, high, saving = other["floor"], other["latest"], other["cost"] - state["cost"]
     if state["slack_end"] < high or not wins(saving, wins_ties, facts):
         return False
-    if state["top"] + state["slope"] * (high - state["latest"]) > other["top"] + facts.noise:
+    if state["top"] + state["slope"] * (high - state["latest"]) > other["top"] + facts.cost_error:
         return False
     if high > low or state["floor"] != low:
         cheap = curve_of(jobs, state, orders[state["parent"], :depth], low, high, room[0])
