@@ -39,7 +39,7 @@ class Curve(NamedTuple):
     never_rises: bool = False
     longest_first: bool = False  # is a quickest order, of every set and from every start
     shortest_first: bool = False
-    is_whole: bool = False  # the factor is a whole number, if the normal times are
+    is_whole: bool = False  # every factor is a whole number
 
     @property
     def is_compiled(self) -> bool:
@@ -62,6 +62,10 @@ class Curve(NamedTuple):
         if math.isnan(self.exponent) and len(self.table):
             return self.table[np.rint(np.multiply(load, self.steps_per_load)).astype(np.int64)]
         return aging_factor(load / self.scale, self.exponent)
+
+    def in_unit(self, unit: float) -> "Curve":
+        """The same curve, for loads that are counted in `unit`."""
+        return self._replace(scale=self.scale / unit, steps_per_load=self.steps_per_load * unit)
 
     def integral(self, work: np.ndarray) -> np.ndarray:
         """∫ f(s) ds from 0 to `work`, for a curve by work: the clock, if every job were tiny.
@@ -96,7 +100,7 @@ def named_curve(name: str, alpha: float, processing: np.ndarray) -> tuple[Curve,
         never_rises=alpha <= 0,
         longest_first=0 <= alpha <= 1 if by_work else alpha >= 0,  # (1 + s)^α is concave
         shortest_first=alpha <= 0 or (alpha >= 1 and by_work),
-        is_whole=alpha == 0 or (alpha == 1 and scale == 1),
+        is_whole=alpha == 0 or (alpha == 1 and scale == 1 and not (loads % 1).any()),
     ), loads
 
 

@@ -21,9 +21,12 @@ def aging_factor(work: Values, alpha: float) -> Values:
 
 
 @register_jitable
-def latest_on_time(due: Values) -> Values:
-    """The latest completion that counts as on time: the due date, plus room for rounding."""
-    return due + 1e-9 + 1e-12 * abs(due)
+def latest_on_time(due: Values, unit: float = 0.0) -> Values:
+    """The latest completion that counts as on time: the due date, plus room for rounding.
+
+    The `unit` of time leaves room for a clock that was found by subtraction.
+    """
+    return due + 1e-9 * unit + 1e-12 * abs(due)
 
 
 @register_jitable
@@ -33,6 +36,9 @@ def tardiness(completion: float, due: float) -> float:
 
 
 @register_jitable
-def cost_tolerance(cost: Values) -> Values:
-    """A schedule of this cost is *optimal* if none is cheaper by more than the value returned."""
-    return 1e-6 + 1e-9 * abs(cost)
+def cost_tolerance(cost: Values, unit: float = 1.0) -> Values:
+    """A schedule of this cost is *optimal* if none is cheaper by more than the value returned.
+
+    The `unit` is that of cost. Where none is known, give 0: the tolerance is then relative.
+    """
+    return 1e-6 * unit + 1e-9 * abs(cost)

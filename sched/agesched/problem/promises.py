@@ -10,6 +10,10 @@ PROBE_STEPS = 1500
 State = tuple[float, ...]
 
 
+class BrokenPromise(ValueError):
+    """A user's step or bound has done what a proof assumes that it never does."""
+
+
 def probe(variant: Any) -> None:
     """Raise ``ValueError`` with a counterexample, if one is found.
 
@@ -43,7 +47,7 @@ def _hold(
     states = low, high, variant.advance(low, *turn), variant.advance(high, *turn)
     if not holds(*states):
         shown = (f"({', '.join(f'{entry:.7g}' for entry in state)})" for state in states)
-        raise ValueError(
+        raise BrokenPromise(
             "the step is not {0}. A counterexample: the state {3} is no greater than {4}, and job "
             "{1} at the factor {2:g} leads from the first to {5}, and from the second to {6}. "
             "{7}. Leave out {0}=True".format(promise, *turn[:2], *shown, holds.__doc__)

@@ -12,6 +12,7 @@ import numpy as np
 from agesched.problem import checks
 from agesched.problem.instance import Instance
 from agesched.problem.model import latest_on_time, tardiness
+from agesched.problem.units import time_unit
 from agesched.problem.variant import State, Variant
 
 if TYPE_CHECKING:
@@ -133,9 +134,12 @@ def evaluate(instance: Instance | Variant, sequence: Iterable[int]) -> Schedule 
         return Trajectory(instance, order, states, cost, (last,) if cost == math.inf else ())
     jobs = np.array(order)
     completion = np.cumsum(instance.processing[jobs] * instance.factors_along(jobs))
-    due, is_b = instance.due[jobs], instance.is_b[jobs]
-    cost = math.fsum((instance.weight[jobs] * np.maximum(0.0, completion - due))[~is_b])
-    late = jobs[is_b & (completion > latest_on_time(due))]
+    due = instance.due[jobs]
+    is_b = instance.is_b[jobs]
+    is_late = completion > latest_on_time(due, time_unit(instance.processing, due))
+    costs = instance.weight[jobs] * (completion - due)
+    cost = math.fsum(costs[is_late & ~is_b])
+    late = jobs[is_late & is_b]
     return Schedule(instance, order, tuple(completion.tolist()), cost, tuple(late.tolist()))
 
 

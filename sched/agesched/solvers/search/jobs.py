@@ -8,6 +8,7 @@ import numpy as np
 from agesched.problem import Instance
 from agesched.problem.curve import Curve
 from agesched.problem.model import aging_factor, cost_tolerance, latest_on_time, tardiness
+from agesched.problem.units import in_units, time_unit, unit_of
 from agesched.solvers.runtime.compiled import as_index, helper, inlined, kernel, unsigned
 
 MAX_TABLE = 2_000_000
@@ -55,31 +56,59 @@ class Jobs(NamedTuple):
         """The same jobs with a formula's values in a table, where loads are whole and modest."""
         if self.curve.exponent == 0:  # one entry serves any load, and stays in the cache
             return self._replace(curve=self.curve._replace(table=np.ones(1), steps_per_load=0.0))
-        total = self.load.sum()
-        if math.isnan(self.curve.exponent) or total >= MAX_TABLE or (self.load % 1).any():
+        unit = unit_of(self.load)
+        steps = self.load / unit
+        if math.isnan(self.curve.exponent) or steps.sum() >= MAX_TABLE or (steps % 1).any():
             return self
-        table = np.empty(int(total) + 1)
-        _tabulate(self, table)
-        return self._replace(curve=self.curve._replace(table=table))
+        table = np.empty(int(steps.sum()) + 1)
+        _tabulate(self, unit, table)
+        return self._replace(curve=self.curve._replace(table=table, steps_per_load=1 / unit))
 
 
-def jobs_of(instance: Instance) -> Jobs:
-    """Lay out an instance for the kernels."""
-    (curve, loads), is_b = instance.curve(), instance.is_b
+class Units(NamedTuple):
+    """What 1 in `Jobs` stands for, in the user's numbers."""
+
+    time: float = 1.0
+    weight: float = 1.0
+
+    @property
+    def cost(self) -> float:
+        return self.time * self.weight
+
+
+AS_GIVEN = Units()
+
+
+def units_of(instance: Instance) -> Units:
+    """The instance's own units. Both are 1 for whole numbers without a common divisor."""
+    return Units(
+        time_unit(instance.processing, instance.due), unit_of(instance.weight[~instance.is_b])
+    )
+
+
+def jobs_of(instance: Instance, units: Units = AS_GIVEN) -> Jobs:
+    """Lay out an instance for the kernels, in some `units`."""
+    processing = in_units(instance.processing, units.time)
+    due = in_units(instance.due, units.time)
+    latest = latest_on_time(due, time_unit(processing, due))
+    curve, loads = instance.curve()
+    if curve.by_work:
+        curve = curve.in_unit(units.time)
+        loads = processing.copy()
     return Jobs(
-        processing=instance.processing.copy(),
-        weight=np.where(is_b, 0.0, instance.weight),
-        due=instance.due.copy(),
-        deadline=np.where(is_b, latest_on_time(instance.due), math.inf),
+        processing=processing,
+        weight=in_units(np.where(instance.is_b, 0.0, instance.weight), units.weight),
+        due=due,
+        deadline=np.where(instance.is_b, latest, math.inf),
         load=loads,
         curve=curve,
     )
 
 
 @kernel
-def _tabulate(jobs: Jobs, table: np.ndarray) -> None:
-    for work in range(len(table)):
-        table[work] = factor(jobs, float(work))
+def _tabulate(jobs: Jobs, unit: float, table: np.ndarray) -> None:
+    for step in range(len(table)):
+        table[step] = factor(jobs, step * unit)
 
 
 @inlined
@@ -147,6 +176,6 @@ def makespan(jobs: Jobs, sequence: np.ndarray) -> float:
 
 
 @helper
-def cutoff_for(best: float) -> float:
+def cutoff_for(best: float, unit: float = 1.0) -> float:
     """Only a bound below this is worth a look. It uses a tenth of what "optimal" allows."""
-    return best - cost_tolerance(best) / 10 if best < math.inf else best
+    return best - cost_tolerance(best, unit) / 10 if best < math.inf else best

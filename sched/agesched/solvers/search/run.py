@@ -15,7 +15,7 @@ from numba.core import event
 from agesched.problem import Problem, Variant, evaluate
 from agesched.problem.model import cost_tolerance
 from agesched.solvers.runtime.compiled import seed_kernels
-from agesched.solvers.search.jobs import jobs_of
+from agesched.solvers.search.jobs import AS_GIVEN, Jobs, cutoff_for, jobs_of, units_of
 from agesched.solvers.search.pricing import Pricer, VariantPricer, is_close
 from agesched.solvers.search.result import Result, Status, relative_gap
 
@@ -42,7 +42,12 @@ class Run:
     """The state that a method shares with `solve`."""
 
     def __init__(
-        self, problem: Problem, time_limit: float = math.inf, seed: int = 0, display: bool = False
+        self,
+        problem: Problem,
+        time_limit: float = math.inf,
+        seed: int = 0,
+        display: bool = False,
+        jobs: Jobs | None = None,
     ) -> None:
         self.problem = problem
         stepping = VariantPricer(problem) if isinstance(problem, Variant) else None
@@ -50,7 +55,11 @@ class Run:
         self._display = display
         self._shown = (-math.inf, "")
         self.instance = problem.instance if isinstance(problem, Variant) else problem
-        self.jobs = jobs_of(self.instance).with_table()
+        units = AS_GIVEN if stepping else units_of(self.instance)
+        self.cost_unit = units.cost
+        # A variant's costs have no unit that we know, so their tolerance is relative.
+        self.tolerance_unit = 0.0 if stepping else 1.0
+        self.jobs = jobs or jobs_of(self.instance, units).with_table()
         self.pricer = stepping or Pricer(self.instance, self.jobs)
         self.notes: list[str] = stepping.stepper.notes if stepping else []
         # If not, `jobs` does not describe the problem, and only the pricer knows what things cost.
@@ -79,7 +88,18 @@ class Run:
         """Whether the bound proves the best schedule optimal, or the instance infeasible."""
         if self.cost == math.inf:
             return self.bound == math.inf
-        return self.bound >= self.cost - cost_tolerance(self.cost) / 2
+        return self.bound >= self.cost - cost_tolerance(self.cost, self.tolerance_unit) / 2
+
+    @property
+    def cutoff(self) -> float:
+        """Only a schedule or a bound below this is worth a look."""
+        return cutoff_for(self.cost, self.tolerance_unit)
+
+    def easier(self, jobs: Jobs) -> "Run":
+        """A run on a relaxation of our `jobs`, with the time that is left and our statistics."""
+        part = Run(self.instance, self.time_limit - self.elapsed, jobs=jobs)
+        part.statistics = self.statistics
+        return part
 
     def require_native(self, what: str) -> None:
         """Refuse to do `what` where the kernels cannot read the problem."""
@@ -118,7 +138,7 @@ class Run:
 
     def result(self, conflict: tuple[int, ...] = ()) -> Result:
         """The outcome so far, with the schedule evaluated afresh."""
-        objective, bound = math.inf, self.bound
+        objective, bound = math.inf, self.bound * self.cost_unit
         status = Status.INFEASIBLE if self.settled else Status.UNKNOWN
         if len(self.sequence):
             schedule = evaluate(self.problem, self.sequence)
@@ -144,7 +164,7 @@ class Run:
             nodes=int(self.nodes),
             limit=None if status in (Status.OPTIMAL, Status.INFEASIBLE) else self.limit,
             conflict=conflict,
-            history=tuple(self.history),
+            history=tuple(cost * self.cost_unit for cost in self.history),
             pruned=self.pruned,
             notes=tuple(self.notes),
             statistics=self.statistics,
