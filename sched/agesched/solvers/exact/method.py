@@ -58,16 +58,15 @@ def _bound_by_early_jobs(run: Run, local_search: LocalSearch | None, settings: S
     A machine that learns soon catches up, so the cost often arises early. The many orders of the
     later jobs would then swamp a search from the back, unless those jobs are free anywhere.
     """
-    jobs, instance = run.jobs, run.instance
+    jobs = run.jobs
     ends = jobs.completions(run.sequence)
     last_tardy = ends[ends > jobs.free_until()[run.sequence]].max(initial=0)
     for counted in early_jobs(jobs, first=int((jobs.free_until() <= last_tardy).sum())):
         if run.settled:
             return
-        agent = np.where(counted, instance.agent, "A")
-        easier = instance.replace(weight=instance.weight * counted, agent=agent)
-        part = Run(easier, run.time_limit - run.elapsed)
-        part.statistics = run.statistics
+        weight = np.where(counted, jobs.weight, 0.0)
+        deadline = np.where(counted, jobs.deadline, np.inf)
+        part = run.easier(jobs._replace(weight=weight, deadline=deadline))
         part.offer(run.sequence)
         try:
             branch_and_bound(part, local_search and LocalSearch(part), settings)

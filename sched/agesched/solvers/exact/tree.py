@@ -10,7 +10,6 @@ from agesched.solvers.exact.settings import Settings
 from agesched.solvers.heuristics.ils.search import LocalSearch
 from agesched.solvers.runtime.compiled import Array
 from agesched.solvers.search.backward.core import Core
-from agesched.solvers.search.jobs import cutoff_for
 from agesched.solvers.search.run import LimitReached, Run
 
 BYTES_PER_VERTEX = 80  # with its entries in the searches' tables, and temporaries
@@ -71,7 +70,7 @@ class Tree:
             if self._has_whole_costs
             else math.inf
         )
-        return min(cutoff_for(self.run.cost), whole)
+        return min(self.run.cutoff, whole)
 
     def gap(self, node: Node) -> float:
         """What its Lagrangian bound leaves open."""
