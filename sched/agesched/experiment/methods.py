@@ -19,8 +19,8 @@ from agesched.tracing import Parcel
 FAILED = "failed"
 COLUMNS = ("status", "objective", "nodes", "runtime", "sequence", "lower_bound", "limit", "failure")
 Row = dict[str, Any]
-_GA = METHODS["ga"].defaults
-GA_SETTINGS = {name: _GA[name] for name in _GA if name != "population" and _GA[name] is not None}
+_GA = "population_size", "mutation_rate", "stall_generations", "fitness_offset", "infeasible_child"
+GA_SETTINGS = {name: METHODS["ga"].defaults[name] for name in _GA}
 
 
 class Builtin:

@@ -55,7 +55,7 @@ def audit(*functions: Any, name: str = "") -> Code:
     """Trace the functions and the packages that they call, and say if that leaves a doubt."""
     if not functions:
         return Code("")
-    known = trace(list(functions))
+    known = trace(list(functions), whole_modules=True)
     stamps = libraries.stamps(known.packages)
     for package in (package for package, stamp in stamps if stamp == libraries.CHANGED):
         known.suspect(f"the package {package} changed after this process began")

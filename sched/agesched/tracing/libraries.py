@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import pickle
 import re
 import sys
 import sysconfig
@@ -9,11 +10,17 @@ import time
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
+import numpy as np
 import psutil
 
 # Resolved, because Homebrew's standard library lies behind a symbolic link.
-HOMES = Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parents[1]
+HOMES = (
+    Path(sysconfig.get_path("stdlib")).resolve(),
+    Path(sys.base_exec_prefix, "DLLs").resolve(),  # its compiled modules, on Windows
+    Path(__file__).resolve().parents[1],  # agesched
+)
 CODE = re.compile(r"\.(py|so(\.\d+)*|pyd|dll|dylib)$")
 IMPORT = re.compile(rb"^\s*(?:from|import) +(\w+)", re.MULTILINE)
 Stamps = tuple[tuple[str, str], ...]  # the name and the stamp of each package, sorted
@@ -28,6 +35,37 @@ def is_library(module: ModuleType | None) -> bool:
     if place is None:
         return module.__name__.partition(".")[0] in sys.stdlib_module_names
     return _is_installed(place)
+
+
+def module_of(function: Any) -> ModuleType | None:
+    """The loaded module that defines a function or a class."""
+    if isinstance(function, np.ufunc):  # most do not name their module
+        return sys.modules.get(pickle.whichmodule(function, function.__name__))
+    return sys.modules.get(getattr(function, "__module__", ""))
+
+
+def is_own(function: object) -> bool:
+    """Whether a function or a class is the user's own."""
+    return not is_library(module_of(function))
+
+
+def package_of(module: str) -> str:
+    """The first part of a module's dotted name."""
+    return module.partition(".")[0]
+
+
+def own_modules(names: set[str]) -> dict[str, ModuleType]:
+    """The user's loaded modules that an ``import`` of one of these names could give."""
+    words = {word for name in names for word in name.split(".")}
+    loaded = _own_module_names(tuple(sys.modules))
+    return {name: sys.modules[name] for name, last_word in loaded if last_word in words}
+
+
+@functools.lru_cache(1)
+def _own_module_names(loaded: tuple[str, ...]) -> list[tuple[str, str]]:
+    """Each with the last word of its name."""
+    own = [name for name in sorted(loaded) if not is_library(sys.modules[name])]
+    return [(name, name.rpartition(".")[2]) for name in own]
 
 
 @functools.cache

@@ -5,12 +5,12 @@ user's own code travels by value. Installed packages do not travel, and the work
 """
 
 import functools
-import io
 import pickle
 from importlib import import_module
 from typing import Any
 
-from agesched.tracing import libraries, memories
+from agesched.tracing import libraries
+from agesched.tracing.fingerprint import KEYS, trace
 from agesched.tracing.pickling import Pickler
 
 
@@ -19,7 +19,7 @@ class Parcel:
 
     def __init__(self, content: Any, stamps: libraries.Stamps) -> None:
         self._content, self._stamps = content, stamps
-        self._code = Pickler(memories.DIGESTS).dumps(content)
+        self._code = Pickler(KEYS).dumps((content, trace(content, True).settings))
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_content": None}
@@ -40,5 +40,6 @@ def _unpack(code: bytes, stamps: libraries.Stamps) -> tuple[Any, dict[Any, Any]]
             f"a worker lacks {package}, or has another one: "
             "install the same versions on the workers, and restart them"
         )
-    stream = pickle.Unpickler(io.BytesIO(code))
-    return stream.load(), stream.load()
+    content, settings = pickle.loads(code)
+    trace(content, whole_modules=True)
+    return content, settings

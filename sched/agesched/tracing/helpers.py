@@ -1,0 +1,118 @@
+"""A user's helpers that go on using a global's old value, and how to make them read it again.
+
+They are the functions under ``numba.njit``, ``register_jitable``, ``numba.extending.overload`` and
+``functools.cache``. numba has no public way to drop its machine code, so this module alone uses
+its private attributes.
+"""
+
+import ctypes
+import functools
+import gc
+from types import FunctionType
+from typing import Any
+
+import numpy as np
+from numba.core.caching import NullCache
+from numba.core.ccallback import CFunc
+from numba.core.registry import CPUDispatcher
+from numba.core.serialize import ReduceMixin
+from numba.core.typing import Signature
+from numba.core.typing.templates import builtin_registry
+from numba.experimental.jitclass._box import Box
+from numba.experimental.jitclass.base import JitClassType
+from numba.extending import is_jitted
+from numba.stencils.stencil import StencilFunc
+
+from agesched.tracing.libraries import is_library, is_own, module_of
+
+CACHED = type(functools.cache(len))
+CHECKED = {"boundscheck": True, "parallel": False}  # a parallel loop would lose the IndexError
+MACHINE_CODE = (CFunc, JitClassType, Box, StencilFunc, ctypes.CDLL, ctypes._CFuncPtr)
+
+
+def is_compiled(function: object) -> bool:
+    """Whether numba compiles the function, in a way that `forget` can undo."""
+    return is_jitted(function) or bool(overloads_of(function))
+
+
+def remembers(function: object) -> bool:
+    """Whether the function keeps the values that it once read, until it is made to `forget`."""
+    return isinstance(function, CACHED) or is_compiled(function)
+
+
+def is_opaque(value: Any) -> bool:
+    """Whether the value is machine code that can be neither renewed nor bounds-checked."""
+    if isinstance(value, MACHINE_CODE) or type(value).__module__ == "_cffi_backend":
+        return True
+    if not callable(value) or isinstance(value, (type, FunctionType, CACHED, CPUDispatcher)):
+        return False
+    # What is left is `numba.vectorize` and its kin, and a function of the user's own extension
+    # module, which is pickled by its name alone.
+    return is_own(value) and (
+        isinstance(value, (ReduceMixin, np.ufunc)) or isinstance(value.__reduce_ex__(4), str)
+    )
+
+
+def all_jitted() -> list[CPUDispatcher]:
+    """Every function of the user's in this process that is under ``numba.njit``."""
+    return [each for each in gc.get_objects() if type(each) is CPUDispatcher and is_own(each)]
+
+
+def overloads_of(function: object) -> list[Any]:
+    """numba's records of a function under ``register_jitable`` or ``overload``."""
+    return [template for template in builtin_registry.functions if template.key is function]
+
+
+def overloaded_library_names() -> set[str]:
+    """The libraries' functions and methods that the user has given a compiled form."""
+    return _overloaded_library_names(len(builtin_registry.functions))
+
+
+@functools.lru_cache(1)
+def _overloaded_library_names(_registered: int) -> set[str]:
+    """numba's registry only grows, so its length tells whether the last answer still holds."""
+    names = set()
+    for template in [*builtin_registry.functions, *builtin_registry.attributes]:
+        author = module_of(getattr(template, "_overload_func", None))
+        if author and not is_library(author) and not is_own(template.key):
+            names.add(getattr(template, "_attr", None) or template.key.__name__)
+    return names
+
+
+def declared_signatures(helper: Any) -> list[Signature]:
+    """Those given to ``numba.njit``. They are noted on the helper, as `forget` would lose them."""
+    signatures = [] if helper._can_compile else helper.nopython_signatures
+    return vars(helper).setdefault("declared_signatures", signatures)
+
+
+def forget(helper: Any) -> None:
+    """Drop what a helper has computed or compiled. From now on it is compiled with checks."""
+    if isinstance(helper, CACHED):
+        helper.cache_clear()
+    for template in overloads_of(helper):
+        template._jit_options.update(CHECKED)
+        template._impl_cache.clear()
+    if isinstance(helper, CPUDispatcher):
+        _drop_machine_code(helper)
+
+
+def _drop_machine_code(helper: Any) -> None:
+    """Unlike numba's ``recompile``, this keeps a declared type of the result."""
+    declared_signatures(helper)
+    helper.targetoptions.update(CHECKED)
+    helper._cache = NullCache()  # the files of ``cache=True`` hold old values, and no checks
+    helper._compiler._failed_cache.clear()
+    helper._reset_overloads()
+
+
+def compile_declared(helper: Any) -> None:
+    """Compile a helper's declared signatures again. Any other is compiled when it is called."""
+    if is_jitted(helper) and (signatures := declared_signatures(helper)):
+        _compile(helper, signatures)
+
+
+def _compile(helper: Any, signatures: list[Signature]) -> None:
+    helper._can_compile = True
+    for signature in signatures:
+        helper.compile(signature)
+    helper.disable_compile()
