@@ -4,7 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
-  - charset-normalizer>=3.4
+  - beautifulsoup4>=4.13
   - cloudpickle>=3.1
   - ipykernel>=6.30
   - joblib>=1.5
@@ -17,6 +17,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
+  - pdoc>=16
   - platformdirs>=4.3
   - psutil>=6
   - pyyaml>=6.0

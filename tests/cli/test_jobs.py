@@ -47,7 +47,6 @@ def test_an_infeasible_file_names_the_conflict(run, tmp_path):
     )
     assert "x (due 6), y (due 7)" in err
     assert "calm" not in err
-    assert "note:" in err
 
 
 @pytest.mark.parametrize(
@@ -83,6 +82,21 @@ def test_generate_writes_what_read_returns(run, tmp_path):
     assert read(tmp_path / "g.csv") == generate(9, 0.2, 0.6, seed=4)
 
 
+def test_a_written_plan_reads_back_as_the_same_problem(run, tmp_path):
+    first = run("solve", EXAMPLE, "--alpha", "0.1", "--json", "--out", tmp_path / "plan.csv")
+    again = run("solve", tmp_path / "plan.csv", "--json")
+    assert json.loads(again[1])["objective"] == close_to(json.loads(first[1])["objective"])
+    assert again[2] == first[2]
+
+
+def test_an_unknown_column_stops_the_command_until_it_is_ignored(run, tmp_path):
+    (tmp_path / "f.csv").write_text("p,d,set-up,price,customer\n4,5,2,30,Ajax\n")
+    code, _, err = run("solve", tmp_path / "f.csv", "--ignore", "price")
+    assert (code, "unknown column 'set-up'" in err) == (2, True)
+    code, _, err = run("solve", tmp_path / "f.csv", "--ignore", "price", "--ignore", "Set up")
+    assert (code, err.startswith("note:")) == (0, True)
+
+
 def test_help_loads_no_numerical_library():
     command = [sys.executable, "-X", "importtime", "-m", "agesched", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
@@ -90,11 +104,10 @@ def test_help_loads_no_numerical_library():
     assert "numpy" not in done.stderr
 
 
-def test_a_curve_reaches_both_commands(run, tmp_path):
+def test_a_generated_file_holds_its_curve(run, tmp_path):
     curve, path = ("--aging", "position", "--alpha", "0.3"), tmp_path / "g.csv"
-    _, _, hint = run("generate", "--n", 6, "--tau", 0.2, "--due-range", 0.6, "--out", path, *curve)
-    assert "--alpha 0.3 --aging position" in hint
-    answer = json.loads(run("solve", path, "--json", *curve)[1])
+    run("generate", "--n", 6, "--tau", 0.2, "--due-range", 0.6, "--out", path, *curve)
+    answer = json.loads(run("solve", path, "--json")[1])
     jobs, clock, cost = read(path), 0, 0
     for position, job in enumerate(map(int, answer["sequence"]), 1):
         clock += jobs.processing[job] * position**0.3

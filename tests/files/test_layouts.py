@@ -2,16 +2,16 @@
 
 import json
 import re
-import shlex
 import warnings
 import zipfile
+from itertools import permutations
 
 import openpyxl
 import pytest
 
-from agesched import read, solve
-from agesched.cli import main
+from agesched import evaluate, read, solve
 from agesched.files import JobFileError
+from tests.support import ROOT
 
 P, W, D = [7, 3, 12, 5, 9, 4], [2, 6, 3, 1, 8, 5], [11, 20, 14, 9, 25, 6]
 NAMES = [f"J{k}" for k in range(1, 7)]
@@ -34,7 +34,7 @@ SIDEWAYS = list(zip(TITLES, *JOBS, strict=True))
 
 @pytest.fixture
 def reading(tmp_path):
-    """The instance in a file, and the notes other than those on missing columns."""
+    """The instance in a file, and the notes."""
 
     def read_saved(content, name="jobs.txt", **options):
         if isinstance(content, str):
@@ -42,7 +42,7 @@ def reading(tmp_path):
         with warnings.catch_warnings(record=True, action="always") as caught:
             instance = read(tmp_path / name, alpha=0, **options)
         notes = [str(note.message).split(": ", 1)[1] for note in caught]
-        return instance, " | ".join(note for note in notes if not note.startswith("no "))
+        return instance, " | ".join(notes)
 
     return read_saved
 
@@ -94,15 +94,46 @@ UNTITLED = {
 
 
 @pytest.mark.parametrize("name", UNTITLED)
-def test_untitled_columns_are_refused_with_a_command_that_works(name, tmp_path, capsys):
+def test_untitled_columns_are_read_only_in_a_given_order(name, reading):
     content, columns = UNTITLED[name]
-    (tmp_path / name).write_text(content)
-    assert main(["solve", str(tmp_path / name), "--alpha", "0"]) == 2
-    message, command = capsys.readouterr().err.splitlines()
-    assert all(shown in message for shown in ("processing 7", "weight 2", "due 11"))
-    assert command.endswith(f"--columns {columns}")
-    assert main([*shlex.split(command)[1:], "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["objective"] == 94
+    with pytest.raises(JobFileError, match="order with --columns"):
+        reading(content, name)
+    assert numbers(reading(content, name, columns=columns)[0]) == [P, W, D]
+
+
+SAMPLES = ROOT / "tests/data/job-files"
+
+
+@pytest.mark.filterwarnings("ignore::agesched.files.JobFileNote")
+@pytest.mark.parametrize(
+    ("name", "options", "optimum"),
+    [
+        ("three-lines.txt", {"jobs": 7, "columns": "processing,due,weight"}, 64),
+        ("size-line-two-columns.txt", {"columns": "processing,due"}, 11),
+        ("size-line-two-columns.txt", {"columns": "processing,due", "jobs": 4}, 11),
+        ("size-line-two-columns.txt", {"columns": "processing,due", "jobs": 5}, 23),
+        ("size-line-three-columns.txt", {"columns": "release,processing,due"}, 13),
+        ("zero-release.txt", {"columns": "processing,release,due,skip,weight"}, 13),
+    ],
+)
+def test_a_sample_file_has_its_known_optimum(name, options, optimum):
+    problem = read(SAMPLES / name, alpha=0, **options)
+    assert min(evaluate(problem, x).objective for x in permutations(range(problem.n))) == optimum
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("three-lines.txt", {"jobs": 7}, "order with --columns"),
+        ("zero-release.txt", {}, "begin '4', '3 0 15 4 3'.*Which is which"),
+        ("blocks.job", {}, "layout is unknown"),
+        ("blocks.job", {"columns": "p,w,d", "instance": 1}, "layout is unknown"),
+    ],
+)
+def test_a_sample_file_is_refused_without_a_guess(name, options, message):
+    with pytest.raises(JobFileError, match=message) as refusal:
+        read(SAMPLES / name, **options)
+    assert "agesched solve" not in str(refusal.value)
 
 
 def test_rows_that_happen_to_number_125_are_not_or_library(reading):
@@ -114,39 +145,9 @@ def test_given_columns_replace_unknown_titles_and_can_skip(reading):
     instance, notes = reading(
         TABLE.replace(",".join(TITLES), "Nr,Dauer,Gewicht,Termin"), columns=["skip", "p", "w", "d"]
     )
-    assert (numbers(instance), notes) == (
-        [P, W, D],
-        "the given columns replace the titles in row 1",
-    )
-    assert numbers(reading(lines([P, D, W], " "), columns="p,d,w", jobs=6)[0]) == [P, W, D]
-
-
-@pytest.mark.parametrize(
-    ("title", "value", "kind"),
-    [
-        ("release_date", 5, "release dates"),
-        ("r_j", 5, "release dates"),
-        ("Setup time", 1, "set-up times"),
-        ("predecessors", "J1", "precedences"),
-        ("latest_finish", 0, "deadlines"),
-        ("Deadline", 40, "deadlines"),
-        ("earliness_penalty", 2, "a cost of earliness"),
-        ("Customer", "x", None),
-    ],
-)
-def test_an_ignored_column_is_named(title, value, kind, reading):
-    instance, notes = reading(lines([[*TITLES, title], *([*job, value] for job in JOBS)]))
     assert numbers(instance) == [P, W, D]
-    assert notes.startswith(f"the plan ignores column '{title}'")
-    assert (f"like {kind}, and the plan may break it" in notes) == bool(kind) == ("break" in notes)
-
-
-def test_a_column_that_constrains_nothing_gets_no_note(reading):
-    assert reading(lines([[*TITLES, "release"], *([*job, "0.0"] for job in JOBS)]))[1] == ""
-
-
-def test_json_beside_the_jobs_is_named(reading):
-    assert "'setup_times'" in reading(json.dumps({"jobs": RECORDS, "setup_times": [[0, 1]]}))[1]
+    assert notes == "row 1, 'Nr Dauer Gewicht Termin', is not read as a job"
+    assert numbers(reading(lines([P, D, W], " "), columns="p,d,w", jobs=6)[0]) == [P, W, D]
 
 
 @pytest.mark.parametrize(
@@ -159,9 +160,8 @@ def test_units_and_totals_are_read_past(last, reading):
     assert "row 9 holds totals" in notes
 
 
-def test_a_job_may_be_called_total(reading):
-    instance, notes = reading(TABLE + "Total,3,1,50\n")
-    assert (instance.n, "row 8 is read as a job" in notes) == (7, True)
+def test_a_job_that_has_an_agent_may_be_called_total(reading):
+    assert reading("job,agent,p,d\nx,A,3,4\nTotal,A,3,50\n")[0].names == ("x", "Total")
 
 
 def test_overdue_orders_cost_from_their_due_date(reading):
@@ -181,6 +181,13 @@ def test_overdue_orders_cost_from_their_due_date(reading):
         (lines(SIDEWAYS, " ").replace(" 8 ", " "), {}, "row 3: it is not clear"),
         ("job agent p weight d\nx B 4 12\n", {}, "row 2: it is not clear"),
         (TABLE.replace("J1", ",min,,h\nJ1"), {}, "row 2: processing is in minutes but due"),
+        (TABLE + "Total,3,1,50\n", {}, "row 8: .* may be a job or a row of totals"),
+        (TABLE.replace("J3", "Subtotal,10,8,31\nJ3"), {}, "row 4: .* a row of totals"),
+        (lines(JOBS) + "J7,n/a,n/a,n/a", {"columns": "job,p,w,d"}, "row 7.*not a number"),
+        ("4 1\n3 15\n7 14\n6 10\n7 12\n", {"columns": "p,d"}, "may be a job, or give the size"),
+        ("5 3\n3 15 1\n7 14 0\n", {"columns": "p,d,r"}, "row 1: 3 columns are given"),
+        ("1 2 3\n4 5 6\n7 8 9\n", {"columns": "p,w,d", "jobs": 3}, "a job or a field"),
+        ("Job: x\nTime: 3\nDue: 4\nJob: y\nTime: 5\nDue: 6\n", {}, "layout is unknown"),
         (TABLE + "J7,40,,\n", {}, "row 8.*missing"),
         (TABLE, {"columns": "job,p,d,w"}, "titles of its own"),
         (lines(JOBS), {"columns": "p,w,d"}, "3 columns are given, but a job has 4"),

@@ -1,7 +1,6 @@
 """Files that are pasted from a page or typed by hand. Most hold the same seven jobs."""
 
 import json
-import shlex
 import warnings
 
 import pytest
@@ -76,33 +75,16 @@ def test_the_optimum_is_the_known_one(text, flags, optimum, solving):
 @pytest.mark.parametrize(
     ("text", "options"),
     [
-        (THREE_LINES, {"jobs": 7}),
+        (THREE_LINES, {}),
         (f"```\n{THREE_LINES}```", {"jobs": 7}),
         (THREE_LINES * 2, {"jobs": 7, "instance": 2}),
-        (THREE_LINES * 125, {"instance": 9}),
+        (f"# the columns are p, w and d\n{lines(JOBS)}", {}),
+        (TWO_INSTANCES, {}),
     ],
 )
-def test_an_assumed_order_is_noted_with_the_first_job(text, options, reading):
-    notes = reading(text, **options)[2]
-    wanted = "processing,weight,due", "processing 6, weight 11, due 3", "--columns"
-    assert all(part in notes for part in wanted)
-
-
-@pytest.mark.parametrize(
-    ("text", "said", "optimum"),
-    [
-        (THREE_LINES, "there are 7 jobs", 64),
-        (THREE_LINES * 2, "holds 2 instances", 64),
-        (f"data.7:\n7\n{lines(JOBS)}", "there are 7 jobs", 64),
-        (f"# the columns are p, w and d\n{lines(JOBS)}", "there are 7 jobs", 64),
-        (TWO_INSTANCES, "holds 2 instances", 17),
-        (f"a:\n{fields(JOBS)}b:\n{fields(SECOND)}", "holds 2 instances", 64),
-    ],
-)
-def test_a_refusal_proposes_a_command_that_works(text, said, optimum, solving):
-    answer, err = solving(text)
-    assert (answer, said in err) == (None, True)
-    assert solving(text, *shlex.split(err.splitlines()[-1])[3:])[0] == optimum
+def test_no_order_of_columns_is_assumed(text, options, reading):
+    with pytest.raises(JobFileError, match=r"'6 3 .*order with --columns"):
+        reading(text, **options)
 
 
 @pytest.mark.parametrize("fence", ["```", "```csv", "~~~", "  ```` text", "~~~~ {.json}"])
@@ -184,7 +166,7 @@ def test_each_of_several_instances_can_be_chosen(form, shape, reading):
         n = len(jobs) if shape is fields and "{n}" not in form else None
         assert reading(text, columns="p,w,d", instance=k, jobs=n)[0] == jobs
     with pytest.raises(JobFileError, match="holds 3 instances"):
-        reading(text)
+        reading(text, columns="p,w,d")
     with pytest.raises(JobFileError, match="from 1 to 3"):
         reading(text, columns="p,w,d", instance=4)
 
@@ -197,9 +179,11 @@ def test_instances_that_nothing_parts_are_told_by_their_size(shape, reading):
         reading(text, columns="p,w,d", jobs=4)
 
 
-def test_rows_around_an_empty_line_are_one_table_with_a_note(reading):
-    jobs, _, notes = reading(f"{lines(FIRST)}\n{lines(SECOND)}", columns="p,w,d")
-    assert (jobs, "several instances" in notes) == (FIRST + SECOND, True)
+def test_rows_around_an_empty_line_are_one_table_only_if_the_user_says_so(reading):
+    text = f"{lines(FIRST)}\n{lines(SECOND)}"
+    with pytest.raises(JobFileError, match=r"holds 2 instances.*with --jobs"):
+        reading(text, columns="p,w,d")
+    assert reading(text, columns="p,w,d", jobs=7)[0] == FIRST + SECOND
 
 
 def test_a_field_may_run_over_several_lines(reading):
@@ -233,5 +217,6 @@ def test_an_empty_cell_of_a_sideways_table_stays_in_its_column(reading):
         assert reading(typed)[:2] == ([(1, 4, 6), (2, 0, 7), (3, 5, 8)], ["x", "y", "z"])
 
 
-def test_a_job_above_the_header_is_noted(reading):
-    assert "row 1 stands above the header" in reading("J0,1,2,3\n" + TABLE)[2]
+def test_a_job_above_the_header_is_refused(reading):
+    with pytest.raises(JobFileError, match="row 1: numbers stand above the header"):
+        reading("J0,1,2,3\n" + TABLE)

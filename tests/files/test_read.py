@@ -7,7 +7,6 @@ import pytest
 
 from agesched import Instance, read
 from agesched.files import JobFileError, JobFileNote, write
-from agesched.tables import layout
 
 pytestmark = pytest.mark.filterwarnings("error::agesched.files.JobFileNote")
 
@@ -20,8 +19,8 @@ FORMS = {
     "utf-8 with a mark": CLEAN.encode("utf-8-sig"),
     "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
     "utf-32": CLEAN.encode("utf-32"),
-    "utf-16 without a mark": CLEAN.encode("utf-16-le"),
     "decimal commas": EUROPEAN,
+    "thousands beside a decimal comma": EUROPEAN.replace("1200", "1.200"),
     "a sep line": "sep=|\r\n" + CLEAN.replace(",", "|"),
     "a title and empty rows": "Plan, week 3; due soon\n\n" + CLEAN.replace("\n", "\n,,,,\n\n"),
     "spaces and case": CLEAN.replace(",", " , ").replace("job", "JOB").replace(" A ", " a "),
@@ -67,26 +66,19 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(form, saved):
     assert read(saved(FORMS[form])) == EXPECTED
 
 
-@pytest.mark.parametrize(
-    ("content", "note"),
-    [(CLEAN.encode("cp1252"), "Windows-1252"), (EUROPEAN.replace("1200", "1.200"), "read as 1200")],
-)
-def test_what_is_assumed_is_noted(content, note, saved):
-    with pytest.warns(JobFileNote, match=note):
-        assert read(saved(content)) == EXPECTED
+def test_a_windows_code_page_is_noted(saved):
+    with pytest.warns(JobFileNote, match="windows-1252"):
+        assert read(saved(CLEAN.encode("cp1252"))) == EXPECTED
 
 
-def test_a_vague_title_gives_way_to_a_plain_one(saved):
-    with pytest.warns(JobFileNote, match="ignores column 'Owner', as another one gives the agent"):
-        assert read(saved(CLEAN.replace("due", "due,Owner").replace("10", "10,me"))) == EXPECTED
+@pytest.mark.parametrize("names", ["Üαxy", "éñøß", "Łžőı", "旋盤加工", "Ж€“🙂"])
+def test_names_in_utf8_stay_as_typed(names, saved):
+    rows = "".join(f"{name},4,5\n" for name in names)
+    assert read(saved(f"job,processing,due\n{rows}")).names == tuple(names)
 
 
-def test_missing_optional_columns_get_defaults_and_notes(saved):
-    with pytest.warns(JobFileNote) as notes:
-        instance = read(saved("job,p,d,priority\nx,1,2,9\n"))
-    assert instance == Instance([1], [2], [1], "A", names=["x"])
-    wanted = ["all jobs are A's", "all weights are 1", "ignores column 'priority'"]
-    assert all(text in str(note.message) for text, note in zip(wanted, notes, strict=True))
+def test_missing_optional_columns_get_their_defaults_without_a_note(saved):
+    assert read(saved("p,d\n1,2\n")) == Instance([1], [2], [1], "A", 0.05, names=["0"])
 
 
 @pytest.mark.parametrize(
@@ -97,7 +89,7 @@ def test_missing_optional_columns_get_defaults_and_notes(saved):
         ("job,agent,processing\nx,A,1\n", "row 1: no 'due' column"),
         (HEADER + "x,A,-1,1,5\n", "row 2, column 'processing', value '-1': .*negative"),
         (HEADER + "\nx,C,1,1,5\n", "row 3, column 'agent', value 'C': .*'A' or 'B'"),
-        (HEADER + "x,A,1,1,5\nx,B,1,1,5\n", "row 3, column 'job', value 'x': .*repeated.*row 2"),
+        (HEADER + "x,A,1,1,5\nx,B,1,1,5\n", "row 3, column 'job', value 'x': .*repeated"),
         (
             HEADER + "x,A,1,1,2024-03-01\n",
             "column 'due', value '2024-03-01': .* is a calendar date",
@@ -108,6 +100,10 @@ def test_missing_optional_columns_get_defaults_and_notes(saved):
         (HEADER + "x,A,2,5,1,5\n", "row 2: 6 cells under a header of 5"),
         (HEADER + 'x,A,1,1,"1,200"\n', "ambiguous: 1.2 or 1200"),
         ("p;d\n1;1.200\n", "ambiguous"),
+        ("p;d\n1;1,200\n", "ambiguous"),
+        ("p\td\n1\t1.200\n", "ambiguous"),
+        (CLEAN.encode("utf-16-le"), "name its code page with --encoding"),
+        ("alpha = 0.2\n" + CLEAN, "'alpha = 0.2' stands outside the table"),
         ("p;d\n1,5;2.5\n", "value '2.5': .* is not a number with a decimal comma"),
         ("p,due,due date\n1,2,3\n", "'due' and 'due date' both mean"),
         ("p (min),d (h)\n1,2\n", "minutes but due is in hours"),
@@ -127,10 +123,9 @@ def test_options_settle_what_a_file_leaves_open(saved):
     assert (instance.names, instance.due[0]) == (("Ł",), 1200)
 
 
-def test_the_limits_are_enforced(saved, monkeypatch):
-    monkeypatch.setattr(layout, "MAX_JOBS", 2)
-    with pytest.raises(JobFileError, match="more jobs than the limit of 2"):
-        read(saved(CLEAN))
+def test_the_limits_are_enforced(saved):
+    with pytest.raises(JobFileError, match="more jobs than the limit of 100,000"):
+        read(saved("p,d\n" + "1,2\n" * 100_001))
     with pytest.raises(JobFileError, match="larger than the limit of 50 MB"):
         read(saved(b" " * 50_000_001))
 
@@ -139,8 +134,10 @@ def test_a_workbook_is_read_from_the_sheet_that_holds_jobs(workbook):
     rows = [["Plan"], HEADER.split(","), [7, "A", 2.5, 3, 10], [], ["NA", "B", 4, None, 12]]
     rows.append(["Gehäuse", "A", "1", 2, 1200])
     assert read(workbook(notes=[["hello"]], plan=rows)) == EXPECTED
-    with pytest.raises(JobFileError, match="'old', 'new' all hold jobs"):
+    with pytest.raises(JobFileError, match=r"'old', 'new'\] may each hold jobs"):
         read(workbook(old=rows, new=rows))
+    with pytest.raises(JobFileError, match=r"'order'.*or change the problem"):
+        read(workbook(plan=rows, order=[["first", "then"], ["NA", "Gehäuse"]]))
     assert read(workbook(old=rows[:3], new=rows), sheet="new") == EXPECTED
     with pytest.raises(JobFileError, match=r"row 2, column 'd'.*calendar date"):
         read(workbook(plan=[["p", "d"], [1, datetime.date(2024, 3, 1)]]))
@@ -148,7 +145,7 @@ def test_a_workbook_is_read_from_the_sheet_that_holds_jobs(workbook):
 
 def test_openpyxl_keeps_its_warnings_to_itself(tmp_path):
     book = openpyxl.Workbook()
-    for row in [["job", "agent", "p", "w", "d"], *([k, "A", 1, 1, 1] for k in range(300))]:
+    for row in [["job", "agent", "p", "w", "d", "note"], *([k, "A", 1, 1, 1] for k in range(300))]:
         book.active.append(row)
     for cell in (book.active["F2"], book.active["F300"]):  # no such date: it warns at that row
         cell.value, cell.number_format = 1e12, "yyyy-mm-dd"
@@ -158,12 +155,36 @@ def test_openpyxl_keeps_its_warnings_to_itself(tmp_path):
     assert [note.category for note in caught] == [JobFileNote]
 
 
-def test_or_library_instances_are_counted_from_one(saved):
-    path = saved(" 1 2\n 3 4\n 5 6\n 7 8 9 10 11 12\n", "wt2.txt")
-    assert read(path, instance=2) == Instance([7, 8], [11, 12], [9, 10], alpha=0, names=["1", "2"])
-    for number, message in [(None, "holds 2 instances"), (3, "from 1 to 2")]:
+def orlib(n, count):
+    """In instance k every processing time is k, every weight 7 and every due date 300 + k."""
+    values = [value for k in range(1, count + 1) for value in (k, 7, 300 + k) for _ in range(n)]
+    return "".join(f"{value:6}" + "\n" * (k % 20 == 19) for k, value in enumerate(values))
+
+
+@pytest.mark.parametrize(("name", "count"), [("wt40.txt", 2), ("download.txt", 125)])
+@pytest.mark.parametrize("options", [{}, {"jobs": 40}, {"columns": "processing,weight,due"}])
+def test_or_library_is_read_without_aging_and_counted_from_one(name, count, options, saved):
+    path = saved(orlib(40, count), name)
+    second = Instance([2] * 40, [302] * 40, [7] * 40, alpha=0, names=range(1, 41))
+    assert read(path, instance=2, **options) == second
+    for number, message in [(None, f"holds {count} instances"), (0, f"from 1 to {count}")]:
         with pytest.raises(JobFileError, match=message):
-            read(path, instance=number)
+            read(path, instance=number, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("jobs.txt", orlib(40, 2)),
+        ("jobs.txt", orlib(7, 125)),
+        ("wt40.txt", "5 90 2\n" * 40),
+        ("wt40.txt", "5 " * 40 + "\n" + "90 " * 40 + "\n" + "2 " * 40),
+    ],
+    ids=["no name", "another size", "a row for each job", "another order"],
+)
+def test_what_only_resembles_or_library_is_refused(name, content, saved):
+    with pytest.raises(JobFileError, match="order with --columns"):
+        read(saved(content, name), instance=1)
 
 
 def test_a_frame_follows_the_same_rules():

@@ -2,23 +2,39 @@
 
 import csv
 import errno
+import json
 import subprocess
 import sys
 
 import pytest
 
-from agesched import Instance, read, solve
+from agesched import Instance, read
 from agesched.files import atomic, write
 
-# The limit is set once the caches of numba and matplotlib are filled, which it would hit first.
+# One process tries every case, since it takes long to start. The limit is set once the caches of
+# numba and matplotlib are filled, which it would hit first.
 LIMITED = """
-import resource, sys
-import agesched, agesched.plots
+import contextlib, gc, io, json, resource, sys
+import agesched, agesched.plots, openpyxl
 from agesched.cli import main
+
 agesched.solve(agesched.Instance([1], [1]))
-resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[1]),) * 2)
-sys.exit(main(sys.argv[2:]))
+_, unlimited = resource.getrlimit(resource.RLIMIT_FSIZE)
+for flag, name, n, limit in json.loads(sys.argv[1]):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, unlimited))
+    out, err = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        code = main(["solve", f"{n}.csv", flag, name])
+        gc.collect()
+    print(json.dumps([code, out.getvalue(), err.getvalue()]))
 """
+FAILING_WRITES = [
+    ("--out", "plan.xlsx", 3, 0),  # no temporary file can be made
+    ("--out", "plan.xlsx", 3, 1024),  # the sheet fails as it is closed
+    ("--out", "plan.xlsx", 3, 4096),  # the sheet fits, and the workbook does not
+    *(("--gantt", f"plan.{suffix}", 3, 1024) for suffix in ("pdf", "png", "svg")),
+    *(("--out", f"plan.{suffix}", 200, 1024) for suffix in ("csv", "tsv", "xlsx")),
+]
 
 
 @pytest.mark.parametrize(("suffix", "delimiter"), [(".csv", ","), (".tsv", "\t")])
@@ -44,25 +60,16 @@ def test_a_failure_names_the_target_and_not_the_draft(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on a file's size")
-@pytest.mark.parametrize(
-    ("flag", "name", "n", "limit"),
-    [
-        *(("--gantt", f"plan.{suffix}", 3, 1024) for suffix in ("pdf", "png", "svg")),
-        *(("--out", f"plan.{suffix}", 200, 1024) for suffix in ("csv", "tsv", "xlsx")),
-        ("--out", "plan.xlsx", 3, 0),  # no temporary file can be made
-        ("--out", "plan.xlsx", 3, 1024),  # the sheet fails as it is closed
-        ("--out", "plan.xlsx", 3, 4096),  # the sheet fits, and the workbook does not
-    ],
-)
-def test_a_failed_write_gets_one_line_and_keeps_the_older_file(flag, name, n, limit, tmp_path):
-    instance = Instance([1] * n, [n] * n)
-    solve(instance)
-    write.write_table(tmp_path / "jobs.csv", instance.columns())
-    (tmp_path / name).write_text("older")
-    command = [sys.executable, "-c", LIMITED, str(limit), "solve", "jobs.csv", flag, name]
-    done = subprocess.run([*command, "--alpha=0"], cwd=tmp_path, capture_output=True, text=True)
-    assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
-    assert f"{name}: cannot be written" in done.stderr
-    assert done.stdout.splitlines()[-1].split()[0] == str(n)
-    assert (tmp_path / name).read_text() == "older"
-    assert {path.name for path in tmp_path.iterdir()} == {"jobs.csv", name}
+def test_a_failed_write_gets_one_line_and_keeps_the_older_file(tmp_path):
+    for _, name, n, _ in FAILING_WRITES:
+        write.write_table(tmp_path / f"{n}.csv", Instance([1] * n, [2 * n] * n).columns())
+        (tmp_path / name).write_text("older")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    command = [sys.executable, "-c", LIMITED, json.dumps(FAILING_WRITES)]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    for (_, name, n, _), line in zip(FAILING_WRITES, done.stdout.splitlines(), strict=True):
+        code, out, err = json.loads(line)
+        assert (code, err.count("\n")) == (2, 1), err
+        assert f"{name}: cannot be written" in err
+        assert out.splitlines()[-1].split()[0] == str(n)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

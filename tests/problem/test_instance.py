@@ -45,6 +45,18 @@ def test_an_instance_and_its_pickled_copy_are_immutable():
         copy.due[0] = 1
 
 
+@pytest.mark.parametrize(
+    ("aging", "digest"),
+    [
+        ("power", "d58f732dffea1d2b"),
+        ("position", "746b4dc06b4bfa6a"),
+        (lambda work, position: 1 + work, "f76a9993371218db"),
+    ],
+)
+def test_digests_are_those_that_stored_runs_hold(aging, digest):
+    assert Instance(**GOOD, aging=aging).digest().startswith(digest)
+
+
 def test_a_frame_round_trip_keeps_everything():
     instance = Instance(**GOOD, alpha=0.3, names=["007", "NA", "=1"])
     assert Instance.from_frame(instance.to_frame()) == instance

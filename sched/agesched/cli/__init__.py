@@ -16,18 +16,33 @@ from pathlib import Path
 
 from agesched import __version__
 
-DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+DONE = 0
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def main(arguments: list[str] | None = None) -> int:
-    """Run a command line, and return its exit code."""
+    """Run a command line.
+
+    Parameters
+    ----------
+    arguments
+        The words after ``agesched``. By default those of this process.
+
+    Returns
+    -------
+    int
+        The exit code: 0 done, 1 no schedule or a failed notebook, 2 bad input, 130 interrupted.
+    """
     atexit.register(gc.freeze)  # collecting numba's objects at exit takes a third of a second
     options = _parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
     try:
         module = import_module(f"agesched.cli.{options.module}")
-        has_succeeded = getattr(module, options.command)(options)
+        command = getattr(module, options.command)
+        has_succeeded = command(options)
         sys.stdout.flush()
         return DONE if has_succeeded else FAILED
     except BrokenPipeError:  # the reader, such as head, has seen enough
@@ -74,6 +89,8 @@ def _parser() -> argparse.ArgumentParser:
     solve("--time-limit", type=float, metavar="S", help="seconds (default: 10 for auto and ils)")
     solve("--json", action="store_true", help="print one JSON object in place of the table")
     solve("--gantt", type=Path, metavar="FILE", help="draw the schedule: .png, .svg or .pdf")
+    ignore = "columns to leave out, as in set-up,priority; an unknown one is refused otherwise"
+    solve("--ignore", action="append", default=[], metavar="NAMES", help=ignore)
     solve("--columns", metavar="NAMES", help="for a file without titles, as processing,due,weight")
     solve("--instance", type=int, metavar="N", help="which of several instances, from 1")
     solve("--jobs", type=int, metavar="N", help="jobs per instance, if bare numbers do not say")
@@ -86,9 +103,11 @@ def _parser() -> argparse.ArgumentParser:
     generate("--tau", type=float, required=True, metavar="T", help="tardiness factor, 0 to 1")
     generate("--due-range", type=float, required=True, metavar="R", help="due-date range, 0 to 1")
 
+    alpha = "aging index, -1 to 2 (default: the file's, or 0.05; 0 for OR-Library)"
+    aging = "the curve: power, normalised or position (default: the file's, or power)"
     for both in (solve, generate):
-        both("--alpha", type=float, help="aging index, -1 to 2 (default: 0.05; 0 for OR-Library)")
-        both("--aging", default="power", help="the curve: power (default), normalised or position")
+        both("--alpha", type=float, help=alpha)
+        both("--aging", help=aging)
         both("--seed", type=int, default=0, metavar="N")
         both("--out", type=Path, metavar="FILE", help="write the table: .csv, .tsv or .xlsx")
     return parser

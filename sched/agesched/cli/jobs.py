@@ -7,64 +7,73 @@ import sys
 import warnings
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
 
 from wcwidth import wcswidth
 
 from agesched import generator, solvers
-from agesched.files import JobFileNote, read_model, write
+from agesched.files import JobFileNote, read, write
+from agesched.files.source import MAX_JOBS
 from agesched.problem import PAPER_ALPHA, Instance, Problem, Schedule, checks, releases
 from agesched.solvers import Result, Status
-from agesched.tables.source import MAX_JOBS
 
-JSON_FIELDS = ("status", "objective", "lower_bound", "sequence", "runtime", "nodes")
+CHART_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def solve(options: Namespace) -> bool:
+    """Schedule the jobs of a file, and return whether there is a schedule."""
     _check_target(options.out, write.SUFFIXES, options.file)
-    _check_target(options.gantt, (".png", ".svg", ".pdf"), options.file)
-    model = _read(options)
+    _check_target(options.gantt, CHART_SUFFIXES, options.file)
+    problem = _read(options)
+    instance = problem if isinstance(problem, Instance) else problem.instance
     result = solvers.solve(
-        model, options.method, options.time_limit, options.seed, display=sys.stderr.isatty()
+        problem, options.method, options.time_limit, options.seed, display=sys.stderr.isatty()
     )
-    schedule = releases.schedule_of(model, result.sequence) if result.sequence else None
+    for_people = sys.stderr if options.json else sys.stdout
+    print(_summary(problem, instance), file=for_people)
+    print(_json(instance, result) if options.json else result)
+    if not result.sequence:
+        print(f"\n{_why_no_schedule(problem, result)}", file=for_people)
+        return False
+    schedule = releases.schedule_of(problem, result.sequence)
+    plan = _plan(problem, schedule)
     try:
-        if schedule and options.out:
-            write.write_table(options.out, _numbered(model, schedule))
-        if schedule and options.gantt:
+        if options.out:
+            write.write_table(options.out, plan | _machine_columns(instance))
+        if options.gantt:
             from agesched import plots  # matplotlib takes a while to load
 
             plots.save_gantt(schedule, options.gantt)
     finally:  # a file that cannot be written must not cost the answer
-        _report(model, result, schedule, options.json)
-    return schedule is not None
-
-
-def generate(options: Namespace) -> bool:
-    _check_target(options.out, write.SUFFIXES)
-    n = checks.whole("n", options.n, 1, MAX_JOBS)
-    alpha = PAPER_ALPHA if options.alpha is None else options.alpha
-    instance = generator.generate(
-        n, options.tau, options.due_range, alpha, options.seed, aging=options.aging
-    )
-    if options.out:
-        write.write_table(options.out, instance.columns())
-    else:
-        print(write.as_text(write.rows_of(instance.columns())), end="")
-    flags = f" --alpha {alpha:g}" * (alpha != PAPER_ALPHA)
-    flags += f" --aging {options.aging}" * (options.aging != "power")
-    hint = f"; the file does not hold that, so solve with{flags}" if flags else ""
-    print(f"{n} jobs, feasible at alpha {alpha:g}{hint}", file=sys.stderr)
+        if not options.json:
+            print(f"\n{_aligned(plan)}")
     return True
 
 
-def _check_target(path: Path | None, suffixes: tuple[str, ...], source: Path | None = None) -> None:
+def generate(options: Namespace) -> bool:
+    """Draw an instance, and write it as a job file."""
+    _check_target(options.out, write.SUFFIXES)
+    n = checks.whole("n", options.n, 1, MAX_JOBS)
+    alpha = PAPER_ALPHA if options.alpha is None else options.alpha
+    aging = options.aging or "power"
+    instance = generator.generate(
+        n, options.tau, options.due_range, alpha, options.seed, aging=aging
+    )
+    columns = instance.columns() | _machine_columns(instance)
+    if options.out:
+        write.write_table(options.out, columns)
+    else:
+        print(write.as_text(write.rows_of(columns)), end="")
+    print(f"{n} jobs, feasible at alpha {instance.alpha:g}", file=sys.stderr)
+    return True
+
+
+def _check_target(path: Path | None, suffixes: tuple[str, ...], jobs: Path | None = None) -> None:
     """Refuse before the search what could not be written after it."""
     if path is None:
         return
     if path.suffix.lower() not in suffixes:
         raise ValueError(f"{path}: the name must end in {', '.join(suffixes)}")
-    if source and path.exists() and source.exists() and path.samefile(source):
+    if jobs and path.exists() and jobs.exists() and path.samefile(jobs):
         raise ValueError(f"{path} would overwrite the job file: choose another name")
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
@@ -72,64 +81,94 @@ def _check_target(path: Path | None, suffixes: tuple[str, ...], source: Path | N
 
 
 def _read(options: Namespace) -> Problem:
-    names = ("instance", "jobs", "sheet", "encoding", "decimal", "columns", "aging")
     with warnings.catch_warnings(record=True, action="ignore") as notes:
         warnings.simplefilter("always", JobFileNote)
-        model = read_model(options.file, options.alpha, **{n: getattr(options, n) for n in names})
+        problem = read(
+            options.file,
+            options.alpha,
+            aging=options.aging,
+            ignore=",".join(options.ignore),
+            columns=options.columns,
+            instance=options.instance,
+            jobs=options.jobs,
+            sheet=options.sheet,
+            encoding=options.encoding,
+            decimal=options.decimal,
+        )
     for note in notes:
         print(f"note: {note.message}", file=sys.stderr)
-    return model
+    return problem
 
 
-def _report(model: Problem, result: Result, schedule: Schedule | None, as_json: bool) -> None:
-    instance = model if isinstance(model, Instance) else model.instance
-    if as_json:
-        print(_json(instance, result))
-    aside = sys.stderr if as_json else sys.stdout
-    of_b = int(instance.is_b.sum())
-    print(f"{'jobs':<12}{instance.n - of_b} of A, {of_b} of B", file=aside)
-    print(f"{'alpha':<12}{instance.alpha:g}", file=aside)
+def _machine_columns(instance: Instance) -> write.Columns:
+    """α and the curve, where a file without them would be read as another problem."""
+    columns: write.Columns = {}
+    if instance.alpha != PAPER_ALPHA:
+        columns["alpha"] = [instance.alpha] * instance.n
     if instance.aging != "power":
-        print(f"{'aging':<12}{instance.aging}", file=aside)
-    if not as_json:
-        print(result)
-    if result.status is Status.INFEASIBLE and instance is not model:
-        print("\nWith these release dates, the jobs of B cannot all be on time.", file=aside)
-    elif result.status is Status.INFEASIBLE:
-        jobs = sorted(result.conflict, key=lambda job: instance.due[job])
-        dues = [f"{_printable(instance.names[job])} (due {instance.due[job]:g})" for job in jobs]
-        subject = "These jobs of B cannot all" if len(jobs) > 1 else "This job of B cannot"
-        print(f"\n{subject} be on time: {', '.join(dues)}", file=aside)
-    elif not schedule:
-        print("\nNo schedule was found within the limit. There may be one.", file=aside)
-    elif not as_json:
-        print(f"\n{_aligned(_numbered(model, schedule))}")
+        columns["aging"] = [instance.aging] * instance.n
+    return columns
+
+
+def _summary(problem: Problem, instance: Instance) -> str:
+    """What was solved."""
+    of_b = instance.is_b.sum()
+    text = f"jobs        {instance.n - of_b} of A, {of_b} of B"
+    if problem is not instance:
+        text += ", with release dates"
+    text += f"\nalpha       {instance.alpha:g}"
+    if instance.aging != "power":
+        text += f"\naging       {instance.aging}"
+    return text
+
+
+def _why_no_schedule(problem: Problem, result: Result) -> str:
+    if result.status is not Status.INFEASIBLE:
+        return "No schedule was found within the limit. There may be one."
+    if not isinstance(problem, Instance):
+        return "With these release dates, the jobs of B cannot all be on time."
+    jobs = sorted(result.conflict, key=lambda job: problem.due[job])
+    named = [f"{_printable(problem.names[job])} (due {problem.due[job]:g})" for job in jobs]
+    subject = "These jobs of B cannot all" if len(jobs) > 1 else "This job of B cannot"
+    return f"{subject} be on time: {', '.join(named)}"
 
 
 def _json(instance: Instance, result: Result) -> str:
-    fields = {name: getattr(result, name) for name in JSON_FIELDS}
-    fields["sequence"] = [instance.names[job] for job in result.sequence]
-    return json.dumps({key: None if value == math.inf else value for key, value in fields.items()})
+    fields = {
+        "status": result.status,
+        "objective": _finite(result.objective),
+        "lower_bound": _finite(result.lower_bound),
+        "sequence": [instance.names[job] for job in result.sequence],
+        "runtime": result.runtime,
+        "nodes": result.nodes,
+    }
+    return json.dumps(fields)
 
 
-def _numbered(model: Problem, schedule: Schedule) -> write.Columns:
-    data = {} if isinstance(model, Instance) else model.data
-    more = {name: values[list(schedule.sequence)].tolist() for name, values in data.items()}
-    return {"position": list(range(1, model.n + 1))} | schedule.columns() | more
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None  # JSON has no infinity
+
+
+def _plan(problem: Problem, schedule: Schedule) -> write.Columns:
+    columns = {"position": list(range(1, problem.n + 1)), **schedule.columns()}
+    if not isinstance(problem, Instance):
+        columns["release"] = problem.data["release"][list(schedule.sequence)].tolist()
+    return columns
 
 
 def _aligned(columns: write.Columns) -> str:
     """Text to the left, numbers to the right. A letter takes from 0 to 2 places on a screen."""
-    padded = []
+    padded_columns = []
     for title, values in columns.items():
         texts = [title, *map(_printable, values)]
-        widths = list(map(wcswidth, texts))
-        widest, pad = max(widths), str.ljust if isinstance(values[0], str) else str.rjust
-        padded.append([pad(t, len(t) + widest - w) for t, w in zip(texts, widths, strict=True)])
-    return "\n".join("  ".join(row) for row in zip(*padded, strict=True))
+        widest = max(map(wcswidth, texts))
+        pad = str.ljust if isinstance(values[0], str) else str.rjust
+        padded_columns.append([pad(text, len(text) + widest - wcswidth(text)) for text in texts])
+    return "\n".join(map("  ".join, zip(*padded_columns, strict=True)))
 
 
-def _printable(value: Any) -> str:
+def _printable(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.3f}"
-    return str(value) if str(value).isprintable() else repr(value)
+    text = str(value)
+    return text if text.isprintable() else repr(text)

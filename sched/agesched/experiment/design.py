@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import hashlib
 import inspect
+import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from itertools import product
@@ -14,25 +15,57 @@ import numpy as np
 import pandas as pd
 
 from agesched.experiment.parameters import checked
-from agesched.files import read, read_model
+from agesched.files import read
 from agesched.generator import TooTight, draw
 from agesched.problem import PAPER_ALPHA, Instance, Problem, Variant, evaluate
 from agesched.problem.curve import NAMES, Aging
+from agesched.problem.releases import model_of
 from agesched.tracing import trace
 
-_draw = functools.lru_cache(4096)(draw)  # the readings of a design share most of their instances
+Model = Callable[..., Problem]
+"""A function of an instance and a seed, which returns the problem to solve in its place."""
+
+FilePath = str | os.PathLike[str]
+SEED_LIMIT = 2**31  # a seed below this suits every random generator
+
+_cached_draw = functools.lru_cache(4096)(draw)  # the readings of a design share most instances
 
 
 class Case(NamedTuple):
-    """An instance, the labels that name it in every table, and the seed that its solvers get."""
+    """One problem of an experiment.
+
+    Attributes
+    ----------
+    labels
+        What names it in every table, such as its size and its replication.
+    instance
+        An `Instance` or a `Variant`.
+    seed
+        The seed that its solvers get.
+    redraws
+        The number of infeasible instances that were drawn before this one.
+    """
 
     labels: dict[str, Any]
-    instance: Any  # an Instance, or a Variant
+    instance: Any
     seed: int = 0
-    redraws: int = 0  # infeasible instances drawn before this one
+    redraws: int = 0
 
     def variant(self, instance: Problem, **labels: Any) -> "Case":
-        """The same case with another instance, and with labels changed or added."""
+        """The same case with another problem.
+
+        Parameters
+        ----------
+        instance
+            The problem.
+        **labels
+            Labels to change or to add.
+
+        Returns
+        -------
+        Case
+            With the same seed.
+        """
         return self._replace(instance=instance, labels=self.labels | labels)
 
     @property
@@ -41,19 +74,58 @@ class Case(NamedTuple):
         return self.instance.instance if isinstance(self.instance, Variant) else self.instance
 
     def reseeded(self, number: int) -> "Case":
-        """The same case, with another seed for its solvers for each `number` but 0."""
-        return self._replace(seed=_seed_for(self.seed, number) % 2**31) if number else self
+        """The same case, for one of several repeats of a run.
+
+        Parameters
+        ----------
+        number
+            The repeat. Number 0 keeps the seed.
+
+        Returns
+        -------
+        Case
+            With a seed that follows from its own and from `number`.
+        """
+        return self._replace(seed=_short_seed_for(self.seed, number)) if number else self
 
 
 @dataclasses.dataclass(frozen=True)
 class Design:
     """Every combination of size, τ and R, with `replications` instances of each.
 
-    The defaults are the paper's experiment as this project reads it. Lists may be given as text
-    (``"8,10"``) or as one number. The fields are those of `agesched.generate`, and `model`: a
-    function of an instance and a seed that returns the variant to be solved in its place.
+    The defaults are the paper's experiment as this project reads it. A list may also be given as
+    text (``"8,10"``) or as one number.
+
+    Parameters
+    ----------
+    sizes
+        The numbers of jobs.
+    taus
+        The tardiness factors τ.
+    due_ranges
+        The due-date ranges R.
+    alpha
+        The aging index.
+    replications
+        The number of instances of each combination.
+    seed
+        Every instance, and the seed of every run, follows from it.
+    b_share, processing_range, weight_range, due_clock, aging
+        As for `agesched.generate`.
+    model
+        ``model(instance, seed)`` returns the variant to be solved in the place of each instance.
+
+    Examples
+    --------
+    >>> from agesched.experiment import Design
+    >>> cases = Design(sizes="6,8", taus=0.2, due_ranges=0.4, replications=3).cases()
+    >>> len(cases)
+    6
+    >>> cases[-1].labels
+    {'n': 8, 'tau': 0.2, 'due_range': 0.4, 'alpha': 0.05, 'replication': 2}
     """
 
+    # Any, since these take text or one number too. Once checked, each is a list of numbers.
     sizes: Any = (8, 10, 12)
     taus: Any = (0.2, 0.4)
     due_ranges: Any = (0.2, 0.4, 0.6, 0.8)
@@ -65,29 +137,82 @@ class Design:
     weight_range: Any = (1, 20)
     due_clock: str = "normal"
     aging: Aging = "power"
-    model: Callable[[Instance, int], Problem] | None = None
+    model: Model | None = None
 
     def __post_init__(self) -> None:
-        vars(self).update({k: checked(k, value) for k, value in vars(self).items() if k != "model"})
+        fields = vars(self)  # the way to set the fields of a frozen class
+        for name, value in fields.items():
+            if name != "model":
+                fields[name] = checked(name, value)
 
     @staticmethod
-    def from_files(paths: Any, model: Any = None, seed: int = 0, **options: Any) -> "Cases":
-        """A case for each job file, labelled ``file`` and ``n``. `options` go to `read_model`."""
-        paths = [Path(paths)] if isinstance(paths, str | Path) else list(map(Path, paths))
-        cases, names = Cases(), [path.name for path in paths]
-        for path in paths:
-            name = path.name if names.count(path.name) == 1 else str(path)
-            jobs = (read if model else read_model)(path, **options)
-            own_seed = _seed_for("solver", seed, path.name) % 2**31  # whatever else is listed
-            cases.append(_modelled(Case({"file": name, "n": jobs.n}, jobs, own_seed), model))
+    def from_files(
+        paths: FilePath | Iterable[FilePath],
+        model: Model | None = None,
+        seed: int = 0,
+        **options: Any,
+    ) -> "Cases":
+        """A case for each job file.
+
+        Parameters
+        ----------
+        paths
+            One job file, or several.
+        model
+            As for `Design`. A file's release dates are never dropped. If `model` returns an
+            instance, they are added to it. If it returns a variant, its step must wait for them:
+            give `model` a third parameter, ``release``, and it gets the dates.
+        seed
+            With a file's name, it gives the seed of that file's runs, whatever else is listed.
+        **options
+            Those of `agesched.read`.
+
+        Returns
+        -------
+        Cases
+            With the labels ``file``, ``n`` and ``alpha``.
+        """
+        if isinstance(paths, str | os.PathLike):
+            paths = [paths]
+        files = [Path(path) for path in paths]
+        names = [file.name for file in files]
+        cases = Cases()
+        for file in files:
+            problem = read(file, **options)
+            case = Case({}, problem, _short_seed_for("solver", seed, file.name))
+            name = file.name if names.count(file.name) == 1 else str(file)
+            case = case.variant(problem, file=name, n=problem.n, alpha=case.jobs.alpha)
+            cases.append(_modelled(case, model))
         return cases
 
     def replace(self, **changes: Any) -> "Design":
-        """A copy with some fields changed."""
+        """A copy with some fields changed.
+
+        Parameters
+        ----------
+        **changes
+            Fields of `Design`.
+
+        Returns
+        -------
+        Design
+            The copy.
+        """
         return dataclasses.replace(self, **changes)
 
     def apart(self, purpose: str) -> "Design":
-        """The same design on seeds of its own, as a pilot needs."""
+        """The same design on seeds of its own, as a pilot needs.
+
+        Parameters
+        ----------
+        purpose
+            Any word. Each gives other seeds.
+
+        Returns
+        -------
+        Design
+            One that shares no seed with this one.
+        """
         return self.replace(seed=_seed_for(purpose, self.seed))
 
     @property
@@ -96,22 +221,37 @@ class Design:
         return list(product(self.sizes, self.taus, self.due_ranges))
 
     def differences(self) -> list[str]:
-        """The fields that differ from the paper's. Another seed is still the paper's design."""
+        """How this design differs from the paper's. Another seed is no difference.
+
+        Returns
+        -------
+        list of str
+            The names of the fields that differ.
+        """
         paper = vars(Design(seed=self.seed))
         return [name for name, value in vars(self).items() if value != paper[name]]
 
     def cases(self, skip_tight: bool = False) -> list[Case]:
         """Draw the instances. Each depends on its own labels, and not on the rest of the design.
 
-        A configuration in which hardly any draw is feasible raises ``ValueError``. With
-        `skip_tight` it is left out instead, as long as another one remains.
+        Parameters
+        ----------
+        skip_tight
+            Leave out a configuration in which hardly any draw is feasible, as long as another
+            one remains. Otherwise it raises ``ValueError``.
+
+        Returns
+        -------
+        list of Case
+            With the labels ``n``, ``tau``, ``due_range``, ``alpha`` and ``replication``.
         """
         cases: list[Case] = []
         for configuration in self.configurations:
             try:
                 cases += [self._case(*configuration, index) for index in range(self.replications)]
             except TooTight:
-                if not skip_tight or (not cases and configuration == self.configurations[-1]):
+                none_remains = not cases and configuration == self.configurations[-1]
+                if none_remains or not skip_tight:
                     raise
         return cases
 
@@ -120,13 +260,27 @@ class Design:
 
     def _case(self, n: int, tau: float, due_range: float, replication: int) -> Case:
         identity = self.seed, n, tau, due_range, replication
-        jobs = self.b_share, tuple(self.processing_range), tuple(self.weight_range)
-        seed, clock = _seed_for("instance", *identity), (self.due_clock, self.aging)
-        drawing = draw if callable(self.aging) else _draw  # a function may have changed since
-        instance, redraws = drawing(n, tau, due_range, self.alpha, seed, *jobs, *clock)
-        labels = {"n": n, "tau": tau, "due_range": due_range, "alpha": self.alpha}
-        labels["replication"] = replication
-        case = Case(labels, instance, _seed_for("solver", *identity) % 2**31, redraws)
+        drawing = draw if callable(self.aging) else _cached_draw  # a function may have changed
+        instance, redraws = drawing(
+            n,
+            tau,
+            due_range,
+            self.alpha,
+            _seed_for("instance", *identity),
+            self.b_share,
+            tuple(self.processing_range),
+            tuple(self.weight_range),
+            self.due_clock,
+            self.aging,
+        )
+        labels = {
+            "n": n,
+            "tau": tau,
+            "due_range": due_range,
+            "alpha": self.alpha,
+            "replication": replication,
+        }
+        case = Case(labels, instance, _short_seed_for("solver", *identity), redraws)
         return _modelled(case, self.model)
 
 
@@ -134,40 +288,64 @@ class Cases(list[Case]):
     """A list that serves wherever the cases of a design do."""
 
     def cases(self) -> list[Case]:
+        """The cases, as `Design.cases` gives them.
+
+        Returns
+        -------
+        list of Case
+            A copy of this list.
+        """
         return list(self)
 
 
-def _modelled(case: Case, model: Any) -> Case:
-    if model is None:
-        return case
-    seed = _seed_for("model", case.seed) % 2**31
-    problem = model(case.instance, seed) if callable(model) else model
-    if not callable(model) or not isinstance(problem, Problem):
-        raise ValueError(f"model must make a Variant of (instance, seed), but gives {problem!r}")
-    return case.variant(problem, model=aging_label(model))
-
-
 def requoted(instance: Instance, alpha: float, order: Iterable[int] | None = None) -> Instance:
-    """The jobs on their curve with the index `alpha`, and due dates that allow for it.
+    """The jobs on their curve with another aging index, and with due dates that allow for it.
 
-    Each due date is read as an amount of work, and becomes the time at which that much is done:
-    on the machine's real clock if the jobs run in `order`, or without one on the integral of the
-    factor. That integral is too early under learning, and too late under aging. A curve that
-    depends on the position has none, and the jobs then run in index order.
+    Each due date is read as an amount of work, and becomes the time at which that much is done.
+
+    Parameters
+    ----------
+    instance
+        The jobs.
+    alpha
+        The new aging index.
+    order
+        The jobs run in this order, and the times are those of the machine's real clock. Without
+        it they are the integral of the factor, which is too early under learning and too late
+        under aging. A curve that depends on the position has none: the jobs then run in index
+        order.
+
+    Returns
+    -------
+    Instance
+        With `alpha` and the new due dates. A job that is overdue at the start keeps its own.
     """
-    machine, overdue = instance.replace(alpha=alpha), np.minimum(0, instance.due)
+    machine = instance.replace(alpha=alpha)
+    overdue = np.minimum(0, instance.due)
     curve, _ = machine.curve()
     if order is None and curve.by_work and curve.is_compiled:
         return machine.replace(due=curve.integral(instance.due - overdue) + overdue)
     schedule = evaluate(machine, range(instance.n) if order is None else order)
     work = np.cumsum([0, *instance.processing[list(schedule.sequence)]])
     within = np.interp(instance.due, work, [0, *schedule.completion])
-    beyond = np.maximum(0, instance.due - work[-1]) * machine.factors_along(schedule.sequence)[-1]
+    last_factor = machine.factors_along(schedule.sequence)[-1]
+    beyond = np.maximum(0, instance.due - work[-1]) * last_factor
     return machine.replace(due=overdue + within + beyond)
 
 
-def aging_label(aging: Aging) -> str:
-    """The name of a curve in tables. A function that may share its name gets a hash beside it."""
+def aging_label(aging: Aging | Model) -> str:
+    """The name of a curve or a model in tables.
+
+    Parameters
+    ----------
+    aging
+        The name of a curve, or a function.
+
+    Returns
+    -------
+    str
+        Its name. A function that may share its name with another gets a hash beside it.
+    """
     if isinstance(aging, str):
         return aging
     name = getattr(aging, "__name__", type(aging).__name__)
@@ -176,20 +354,64 @@ def aging_label(aging: Aging) -> str:
 
 
 def jobs_table(cases: Iterable[Case]) -> pd.DataFrame:
-    """One row for each job of each case, with as much of a variant's data as fits in a row."""
+    """The jobs of some cases, as ``instances.csv`` holds them.
+
+    Parameters
+    ----------
+    cases
+        A design, or its cases.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each job of each case: the labels, the job, α and the curve. A variant's data is
+        there if it is one number, or one for each job. Of any other there is a warning.
+    """
     rows = []
     for case in cases:
-        columns = case.jobs.columns()
+        jobs = case.jobs
+        columns = jobs.columns()
         for name, data in getattr(case.instance, "data", {}).items():
-            if np.shape(data) in ((), (case.jobs.n,)) and name not in {*columns, *case.labels}:
-                columns[name] = np.broadcast_to(data, case.jobs.n).tolist()
+            fits_a_column = np.shape(data) in ((), (jobs.n,))
+            if fits_a_column and name not in {*columns, *case.labels}:
+                columns[name] = np.broadcast_to(data, jobs.n).tolist()
             else:
                 warnings.warn(f"the table of jobs lacks the variant's data {name!r}", stacklevel=2)
-        aging = case.labels.get("aging") or aging_label(case.jobs.aging)
+        aging = case.labels.get("aging") or aging_label(jobs.aging)
         for values in zip(*columns.values(), strict=True):
-            rows.append(case.labels | dict(zip(columns, values, strict=True)) | {"aging": aging})
+            job = dict(zip(columns, values, strict=True))
+            rows.append({**case.labels, **job, "alpha": jobs.alpha, "aging": aging})
     return pd.DataFrame(rows)
 
 
-def _seed_for(*identity: Any) -> int:
+def _modelled(case: Case, model: Model | None) -> Case:
+    """The case under the user's model. One that is a variant already has a file's release dates."""
+    if model is None:
+        return case
+    if not callable(model):
+        raise ValueError(f"model must make a Variant of (instance, seed), but is {model!r}")
+    seed = _short_seed_for("model", case.seed)
+    has_releases = case.instance is not case.jobs
+    release = case.instance.data["release"] if has_releases else np.zeros(case.jobs.n)
+    parameter = inspect.signature(model).parameters.get("release")
+    takes_release = parameter and (has_releases or parameter.default is parameter.empty)
+    problem = model(case.jobs, seed, release=release) if takes_release else model(case.jobs, seed)
+    if not isinstance(problem, Problem):
+        raise ValueError(f"model must make a Variant of (instance, seed), but gives {problem!r}")
+    if has_releases and isinstance(problem, Instance) and problem.names == case.jobs.names:
+        problem = model_of(release, **vars(problem))
+    elif has_releases and not np.array_equal(getattr(problem, "data", {}).get("release"), release):
+        raise ValueError(
+            f"{case.labels['file']} has release dates, which the model drops. Write it as "
+            "model(instance, seed, release), and give the Variant release=release and a step that "
+            "waits for them. Or leave them out with ignore='release'"
+        )
+    return case.variant(problem, model=aging_label(model))
+
+
+def _seed_for(*identity: object) -> int:
     return int.from_bytes(hashlib.sha256(repr(identity).encode()).digest()[:7])
+
+
+def _short_seed_for(*identity: object) -> int:
+    return _seed_for(*identity) % SEED_LIMIT

@@ -28,9 +28,11 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_bytes(path: Path, data: bytes) -> None:
+    """Replace the file at `path` by `data`."""
     with replacing(path) as draft:
         draft.write_bytes(data)
 
 
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    """Replace the file at `path` by `text`, with its line ends as they are."""
     write_bytes(path, text.encode(encoding))

@@ -13,6 +13,18 @@ def locate(path: str) -> Path:
     """Find a file from the working folder, from the one above it, or among the bundled ones.
 
     A notebook may run in the project's folder or in ``notebooks``, or have no project at all.
+
+    Parameters
+    ----------
+    path
+        Such as ``"examples/jobs.csv"``.
+
+    Returns
+    -------
+    Path
+        The first that exists, or else `path` itself.
     """
-    found = (folder / path for folder in (Path(), Path(".."), ROOT) if (folder / path).exists())
-    return next(found, Path(path))
+    for candidate in (Path(path), Path("..", path), ROOT / path):
+        if candidate.exists():
+            return candidate
+    return Path(path)

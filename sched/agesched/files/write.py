@@ -10,22 +10,27 @@ from pathlib import Path
 from typing import Any
 
 from agesched.files import atomic
-from agesched.tables.source import guard
+from agesched.files.cells import guard
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")
 Columns = dict[str, list[Any]]
 
 
 def rows_of(columns: Columns) -> list[Iterable[Any]]:
+    """The titles, and then the rows."""
     return [columns, *zip(*columns.values(), strict=True)]
 
 
 def as_text(rows: Iterable[Iterable[Any]], delimiter: str = ",") -> str:
     """CSV in which only a number may begin with a sign. None is an empty cell."""
-    writer = csv.writer(text := io.StringIO(), delimiter=delimiter)
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter)
     for row in rows:
-        writer.writerow(x if isinstance(x, Number | None) else guard(str(x)) for x in row)
-    # The writer quotes only the line ends that it uses itself, so it was left to use both.
+        writer.writerow(
+            cell if isinstance(cell, Number | None) else guard(str(cell)) for cell in row
+        )
+    # The writer quotes only the line ends that it uses itself. So it was left to end its rows with
+    # CR LF, and the CRs outside quotes are taken out here.
     return re.sub(r'("[^"]*")|\r', r"\1", text.getvalue())
 
 
@@ -50,13 +55,15 @@ def _workbook(rows: list[Iterable[Any]]) -> bytes:
 
     def as_cell(text: str) -> Cell:
         cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", text))
-        cell.data_type, cell.number_format = "s", "@"
+        cell.data_type = "s"  # text, even if it begins as a formula does
+        cell.number_format = "@"  # and it stays text when it is edited
         return cell
 
+    packed = io.BytesIO()
     try:
         for row in rows:
             sheet.append([as_cell(value) if isinstance(value, str) else value for value in row])
-        book.save(packed := io.BytesIO())
+        book.save(packed)
     finally:
         with suppress(Exception):  # left open by a failure, it fails again, aloud, when it is freed
             sheet.close()

@@ -6,7 +6,6 @@ import hashlib
 import math
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
-from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -16,15 +15,30 @@ from agesched.problem import checks
 from agesched.problem.curve import Aging, Curve, checked_aging, named_curve
 from agesched.problem.function import factor_of, tabulate
 from agesched.problem.model import ALPHA_RANGE
-from agesched.tables import table
-from agesched.tables.source import JobError
 
 if TYPE_CHECKING:
     import pandas as pd
+    from numpy.typing import ArrayLike
+
+    from agesched.problem.variant import Variant
 
 PAPER_ALPHA = 0.05
 LARGEST_VALUE = 1e30  # keeps every clock and cost finite, even at α = 2
 NUMBERS: Any = (int, float, Real)  # a test for Real alone would do, but is much slower
+
+
+class JobError(ValueError):
+    """One field of one job is wrong.
+
+    The arguments are the job's index, its name, the field and the cause. They let a file reader
+    point at the cell.
+    """
+
+    def __str__(self) -> str:
+        job, name, field, cause = self.args
+        if name == str(job):
+            return f"job {job}: {field} {cause}"
+        return f"job {job} ({name!r}): {field} {cause}"
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -50,6 +64,17 @@ class Instance:
         The factor of a job in position r after work s: ``"power"`` for (1 + s)^α,
         ``"normalised"`` for (1 + s/P)^α with P the work of all jobs, ``"position"`` for r^α, or a
         function of two arrays, ``work`` and ``position``. A function takes no notice of `alpha`.
+
+    Raises
+    ------
+    ValueError
+        If a value is missing or out of range. The message names the job and the field.
+
+    Examples
+    --------
+    >>> from agesched import Instance
+    >>> Instance(processing=[4, 7, 3], due=[5, 9, 12], weight=[2, 1, None], agent="AAB")
+    <Instance: 2 of A's jobs, 1 of B's, alpha=0.05>
     """
 
     processing: np.ndarray
@@ -74,18 +99,19 @@ class Instance:
         n = len(times)
         if n == 0:
             raise ValueError("processing is empty: an instance needs at least one job")
-        labels = _names(_column("names", range(n) if names is None else names, n))
-        agents = _array("agent", "A" * n if agent is None else agent, labels)
+        names = _names(_column("names", range(n) if names is None else names, n))
+        agents = _array("agent", "A" * n if agent is None else agent, names)
         weights = _column("weight", [1] * n if weight is None else weight, n)
         for job in np.flatnonzero(agents == "B"):
-            weights[job] = 0 if _missing(weights[job]) else weights[job]
-        vars(self).update(
-            processing=_array("processing", times, labels),
-            due=_array("due", due, labels),
-            weight=_array("weight", weights, labels),
+            if _missing(weights[job]):
+                weights[job] = 0
+        vars(self).update(  # the way to set the fields of a frozen class
+            processing=_array("processing", times, names),
+            due=_array("due", due, names),
+            weight=_array("weight", weights, names),
             agent=agents,
             alpha=checks.number("alpha", alpha, *ALPHA_RANGE),
-            names=labels,
+            names=names,
             aging=checked_aging("aging", aging),
         )
         if callable(aging):
@@ -102,39 +128,99 @@ class Instance:
         return self.agent == "B"
 
     def curve(self) -> tuple[Curve, np.ndarray]:
-        """The aging curve as solvers read it, and the load of each job on it."""
+        """The aging curve as solvers read it.
+
+        Returns
+        -------
+        curve : Curve
+            The factor by load, and what is known of its shape.
+        loads : numpy.ndarray
+            What each job adds to the load.
+        """
         if isinstance(self.aging, str):
             return named_curve(self.aging, self.alpha, self.processing)
         return tabulate(self.aging, self.processing)
 
-    def factor(self, work: Any, position: Any) -> np.ndarray:
-        """The factor of a job that starts after `work`, in a `position` counted from 1."""
+    def factor(self, work: ArrayLike, position: ArrayLike) -> np.ndarray:
+        """The factor by which aging stretches a job's normal time.
+
+        Parameters
+        ----------
+        work
+            The sum of the normal times of the earlier jobs.
+        position
+            The job's position, counted from 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            A factor for each work and position.
+        """
         return factor_of(self.aging, self.alpha, self.processing, np.asarray(work), position)
 
-    def factors_along(self, orders: Any) -> np.ndarray:
-        """The factor at each place of a sequence, or of each row of several."""
+    def factors_along(self, orders: ArrayLike) -> np.ndarray:
+        """The factor at each position of a sequence.
+
+        Parameters
+        ----------
+        orders
+            A sequence of job indices, or a row for each of several.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of the shape of `orders`.
+        """
         lengths = self.processing[np.asarray(orders)]
         work = np.zeros(lengths.shape)
         np.cumsum(lengths[..., :-1], axis=-1, out=work[..., 1:])
-        return self.factor(work, np.arange(1, lengths.shape[-1] + 1))
+        positions = np.arange(1, lengths.shape[-1] + 1)
+        return self.factor(work, positions)
 
     def _sample(self) -> np.ndarray:
-        rising = np.argsort(self.processing)
-        return self.factors_along([np.arange(self.n), rising, rising[::-1]])
+        """The factors along three orders, which stand for a curve that is a function."""
+        shortest_first = np.argsort(self.processing)
+        return self.factors_along([np.arange(self.n), shortest_first, shortest_first[::-1]])
 
     def replace(self, **changes: Any) -> Instance:
-        """A copy with some arguments changed, as in ``instance.replace(alpha=0)``."""
+        """A copy with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            Arguments of `Instance`, as in ``instance.replace(alpha=0)``.
+
+        Returns
+        -------
+        Instance
+            The copy, checked as any new instance is.
+        """
         return Instance(**(vars(self) | changes))
 
     def digest(self) -> str:
-        """A hash of everything that a solver can see. Of a function, it sees a sample."""
+        """A hash of everything that a solver can see. Of a function, it sees a sample.
+
+        Returns
+        -------
+        str
+            Hexadecimal digits. Run stores and tables hold them, so they must not change.
+        """
         numbers = np.concatenate([self.processing, self.due, self.weight, self.is_b, [self.alpha]])
-        aging = self.aging.encode() if isinstance(self.aging, str) else self._sample().tobytes()
-        known = numbers.tobytes() + repr(self.names).encode()
-        return hashlib.sha256(known + (b"" if self.aging == "power" else aging)).hexdigest()
+        content = numbers.tobytes() + repr(self.names).encode()
+        if callable(self.aging):
+            content += self._sample().tobytes()
+        elif self.aging != "power":
+            content += self.aging.encode()
+        return hashlib.sha256(content).hexdigest()
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a job, with the columns job, agent, processing, weight and due."""
+        """The jobs as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns job, agent, processing, weight and due. Its ``attrs`` hold α and the curve.
+        """
         import pandas as pd
 
         frame = pd.DataFrame(self.columns())
@@ -142,22 +228,56 @@ class Instance:
         return frame
 
     def columns(self) -> dict[str, list[Any]]:
-        """The columns of `to_frame`, as plain lists."""
-        numbers = {name: _plain(getattr(self, name)) for name in ("processing", "weight", "due")}
-        return {"job": list(self.names), "agent": self.agent.tolist(), **numbers}
+        """The columns of `to_frame`, without the need for pandas.
+
+        Returns
+        -------
+        dict
+            A list for each title.
+        """
+        return {
+            "job": list(self.names),
+            "agent": self.agent.tolist(),
+            "processing": _plain(self.processing),
+            "weight": _plain(self.weight),
+            "due": _plain(self.due),
+        }
 
     @staticmethod
     def from_frame(
-        frame: pd.DataFrame, alpha: float | None = None, aging: Aging | None = None
-    ) -> Instance:
-        """Build an instance from a table, under the rules for job files.
+        frame: pd.DataFrame,
+        alpha: float | None = None,
+        aging: Aging | None = None,
+        ignore: str | Iterable[str] | None = None,
+    ) -> Instance | Variant:
+        """Build the problem that a table states, under the rules for job files.
 
-        Without `alpha` or `aging`, a frame made by `to_frame` keeps its own; any other gets 0.05
-        and the power curve.
+        Parameters
+        ----------
+        frame
+            A row for each job.
+        alpha, aging
+            By default those of the frame's columns of these names. Without such columns, a frame
+            made by `to_frame` keeps its own, and any other gets 0.05 and the power curve.
+        ignore
+            The titles of columns to leave out. An unknown column is refused otherwise.
+
+        Returns
+        -------
+        Instance or Variant
+            A variant if some job has a release date above 0.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from agesched import Instance
+        >>> frame = pd.DataFrame({"p": [4, 7], "d": [5, 9], "alpha": 0.2, "price": [30, 80]})
+        >>> Instance.from_frame(frame, ignore="price")
+        <Instance: 2 of A's jobs, 0 of B's, alpha=0.2>
         """
-        alpha = frame.attrs.get("alpha", PAPER_ALPHA) if alpha is None else alpha
-        aging = frame.attrs.get("aging", "power") if aging is None else aging
-        return table.from_frame(frame, partial(Instance, alpha=alpha, aging=aging))
+        from agesched.files import read_frame  # here, since that package builds on this one
+
+        return read_frame(frame, alpha, aging, ignore)
 
     def __len__(self) -> int:
         return self.n
@@ -175,12 +295,17 @@ class Instance:
 
     def __repr__(self) -> str:
         of_b = int(self.is_b.sum())
-        machine = f"alpha={self.alpha:g}" + f", {self.aging}" * (self.aging != "power")
-        machine = "its own aging curve" if callable(self.aging) else machine
+        if callable(self.aging):
+            machine = "its own aging curve"
+        elif self.aging == "power":
+            machine = f"alpha={self.alpha:g}"
+        else:
+            machine = f"alpha={self.alpha:g}, {self.aging}"
         return f"<Instance: {self.n - of_b} of A's jobs, {of_b} of B's, {machine}>"
 
 
-def _column(field: str, values: Any, n: int | None = None) -> list[Any]:
+def _column(field: str, values: object, n: int | None = None) -> list[Any]:
+    """The values as a list, which must have `n` of them. Only agents may come as one text."""
     is_text = isinstance(values, str) and field != "agent"
     if is_text or isinstance(values, Mapping | Set) or not isinstance(values, Iterable):
         raise ValueError(f"{field} must be a list with one value for each job, not {values!r}")
@@ -192,28 +317,29 @@ def _column(field: str, values: Any, n: int | None = None) -> list[Any]:
     return column
 
 
-def _missing(value: Any) -> bool:
+def _missing(value: object) -> bool:
     return value is None or (isinstance(value, (float, np.floating)) and math.isnan(value))
 
 
 def _names(values: list[Any]) -> tuple[str, ...]:
-    seen: dict[str, int] = {}
+    first_with: dict[str, int] = {}
     for job, value in enumerate(values):
         name = str(value)
         if _missing(value) or not name:
             raise JobError(job, str(job), "name", "is missing")
-        if seen.setdefault(name, job) != job:
+        if first_with.setdefault(name, job) != job:
             raise JobError(job, name, "name", "is repeated: each job needs its own")
-    return tuple(seen)
+    return tuple(first_with)
 
 
-def _array(field: str, values: Any, names: tuple[str, ...]) -> np.ndarray:
+def _array(field: str, values: object, names: tuple[str, ...]) -> np.ndarray:
     """A read-only array with one checked value for each job."""
     column = _column(field, values, len(names))
     for job, value in enumerate(column):
         if cause := _fault(field, value):
             raise JobError(job, names[job], field, cause)
-    array = np.array(column) if field == "agent" else np.array(column, float) + 0.0  # no -0.0
+    # Adding 0.0 turns -0.0 into 0.0, which would otherwise have another digest.
+    array = np.array(column) if field == "agent" else np.array(column, float) + 0.0
     array.flags.writeable = False
     return array
 
@@ -228,7 +354,9 @@ def _fault(field: str, value: Any) -> str | None:
         return f"must be a finite number, not {value!r}"
     if value < 0 and field != "due":
         return f"must not be negative, but is {value}"
-    return f"must be at most {LARGEST_VALUE:g} in size" if abs(value) > LARGEST_VALUE else None
+    if abs(value) > LARGEST_VALUE:
+        return f"must be at most {LARGEST_VALUE:g} in size"
+    return None
 
 
 def _plain(values: np.ndarray) -> list[float]:

@@ -1,6 +1,7 @@
 """The variant that a job file can describe: no job starts before its release date."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,25 +13,73 @@ from agesched.problem.variant import State, Variant
 
 
 def released(state: State, job: int, factor: float, jobs: Any) -> State:
-    clock = max(state[1], jobs.release[job]) + jobs.processing[job] * factor
-    if jobs.is_b[job]:
-        return (state[0] if clock <= latest_on_time(jobs.due[job]) else math.inf), clock
-    return state[0] + jobs.weight[job] * tardiness(clock, jobs.due[job]), clock
+    """The step of the paper's problem with release dates, for a `Variant` with ``release=``.
+
+    Parameters
+    ----------
+    state
+        The cost so far, and the clock.
+    job, factor, jobs
+        As for any step of a `Variant`.
+
+    Returns
+    -------
+    tuple
+        The cost and the clock after `job`.
+    """
+    cost, clock = state
+    end = max(clock, jobs.release[job]) + jobs.processing[job] * factor
+    due = jobs.due[job]
+    if not jobs.is_b[job]:
+        return cost + jobs.weight[job] * tardiness(end, due), end
+    if end <= latest_on_time(due):
+        return cost, end
+    return math.inf, end
 
 
-def model_of(release: Any = (), **columns: Any) -> Instance | Variant:
-    """The instance itself, unless some job has to wait."""
-    instance, dates = Instance(**columns), np.array([date or 0 for date in release], float)
-    for job in np.flatnonzero(np.abs(dates) > LARGEST_VALUE):
-        raise JobError(job, instance.names[job], "release", f"must be at most {LARGEST_VALUE:g}")
-    if not (dates > 0).any():
+def model_of(release: Iterable[float | None] = (), **columns: Any) -> Instance | Variant:
+    """The problem of some jobs that may have release dates.
+
+    Parameters
+    ----------
+    release
+        Each job's release date. None is 0.
+    **columns
+        The arguments of `Instance`.
+
+    Returns
+    -------
+    Instance or Variant
+        The instance itself, unless some job has to wait.
+    """
+    instance = Instance(**columns)
+    dates = [float(date or 0) for date in release]
+    for job, date in enumerate(dates):
+        if abs(date) > LARGEST_VALUE:
+            raise JobError(job, instance.names[job], "release", f"exceeds {LARGEST_VALUE:g}")
+    if max(dates, default=0) <= 0:
         return instance
     return Variant(instance, released, monotone=True, additive=True, release=dates)
 
 
 def schedule_of(model: Instance | Variant, sequence: tuple[int, ...]) -> Schedule:
-    """The times of a feasible sequence, in what `model_of` has returned."""
+    """The times of a sequence, with the waits for release dates.
+
+    Parameters
+    ----------
+    model
+        What `model_of` or `read` has returned.
+    sequence
+        A feasible order of its jobs.
+
+    Returns
+    -------
+    Schedule
+        With the start and the end of each job.
+    """
     if isinstance(model, Instance):
         return evaluate(model, sequence)
-    trajectory, dates = evaluate(model, sequence), model.data["release"][list(sequence)]
-    return trajectory.schedule(np.maximum(dates, [0, *np.array(trajectory.states)[:-1, 1]]))
+    trajectory = evaluate(model, sequence)
+    dates = model.data["release"][list(sequence)]
+    machine_free = [clock for _, clock in [model.start, *trajectory.states[:-1]]]
+    return trajectory.schedule(np.maximum(dates, machine_free))

@@ -1,0 +1,71 @@
+"""The grid that every format is turned into: numbered rows of cells, each of them text."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from numbers import Integral, Real
+from typing import NamedTuple
+
+from agesched.files.source import MAX_JOBS
+
+SEARCH_ROWS = 100  # the first rows, from which the layout is told
+MAX_ROWS = MAX_JOBS + 2 * SEARCH_ROWS  # leaves room for titles, units and totals
+FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
+
+
+class StoredNumber(str):
+    """A cell that was stored as a number, so that its decimal mark is not in doubt."""
+
+
+class Uncalculated(str):
+    """A formula that has no value. Its text is the refusal, in case that the cell is needed."""
+
+
+class Row(NamedTuple):
+    """A row of the grid."""
+
+    number: int  # as an editor or a spreadsheet shows it
+    cells: list[str]
+
+    def at(self, index: int) -> str:
+        """The cell in a column, which is empty beyond the row's end."""
+        return self.cells[index] if index < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[str]:
+        """The cells that are not empty."""
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def text(self) -> str:
+        """The row as one line."""
+        return " ".join(self.filled)
+
+
+def grid(lines: Iterable[Iterable[object]], start: int = 1, limit: int = MAX_ROWS) -> Iterator[Row]:
+    """The first `limit` lines that are not empty, numbered from `start`."""
+    rows = (Row(number, list(map(text_of, values))) for number, values in enumerate(lines, start))
+    return islice((row for row in rows if any(row.cells)), limit)
+
+
+def text_of(value: object) -> str:
+    """A value as a person sees it in a cell, without spaces around it."""
+    if value is None:
+        return ""
+    if isinstance(value, Uncalculated):
+        return value
+    if isinstance(value, str):
+        return value.strip().strip("\ufeff\u200b")
+    if isinstance(value, Real) and not isinstance(value, Integral):
+        return StoredNumber(repr(float(value)).removesuffix(".0"))
+    return str(value)
+
+
+def guard(text: str) -> str:
+    """Put an apostrophe before what a spreadsheet would run as a formula. CSV has no other way."""
+    return f"'{text}" if FORMULA.match(text) else text
+
+
+def unguard(text: str) -> str:
+    """Undo `guard`."""
+    return text.removeprefix("'") if FORMULA.match(text) else text

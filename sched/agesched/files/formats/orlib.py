@@ -1,0 +1,44 @@
+"""OR-Library's weighted-tardiness files.
+
+They hold whole numbers and nothing else: for each instance in turn, n processing times, n weights
+and n due dates. Other files of bare numbers are in other orders. So a file counts as one of these
+only if its name or its length gives one of their sizes, and its weights are in their range.
+"""
+
+import re
+from pathlib import Path
+
+from agesched.files.cells import Row, grid
+from agesched.files.source import Source
+
+SIZES = (40, 50, 100)
+NAME = re.compile(r"(?i)wt_?0?(\d+)")
+INSTANCES_PER_FILE = 125
+WEIGHTS = range(1, 11)
+FIELDS = ("processing", "weight", "due")
+
+
+def split(source: Source, text: str) -> list[Row]:
+    """The chosen instance as a table with titles. Empty if this is no such file."""
+    if re.search(r"[^0-9\s]", text):
+        return []
+    values = text.split()
+    named = NAME.search(Path(source.name).stem)
+    n = int(named[1]) if named else len(values) // (3 * INSTANCES_PER_FILE)
+    if n not in SIZES or len(values) % (3 * n):
+        return []
+    fields = [values[start : start + n] for start in range(0, len(values), n)]
+    if not fields or any(float(weight) not in WEIGHTS for line in fields[1::3] for weight in line):
+        return []
+    first = 3 * source.choose_instance(len(fields) // 3)
+    jobs = zip(range(1, n + 1), *fields[first : first + 3], strict=True)
+    titles = source.columns or FIELDS
+    if len(titles) != 3:
+        raise source.error("an OR-Library file has three columns: processing, weight and due")
+    header = ["job", *titles]
+    source.columns = header
+    source.has_titles = True
+    source.default_alpha = 0
+    source.row_word = "job"
+    source.column_word = "field"
+    return list(grid([header, *jobs], start=0))

@@ -1,0 +1,87 @@
+"""Finding the table in a grid: where its header is, and which way it lies."""
+
+from agesched.files.cells import SEARCH_ROWS, Row
+from agesched.files.source import Source
+from agesched.files.table import untitled
+from agesched.files.table.columns import Table
+from agesched.files.table.numbers import count_numbers
+from agesched.files.table.titles import field_of, is_header, likeness, side_likeness
+
+SECOND_TABLE = (
+    "a second table begins here, or else the layout is unknown. "
+    "Keep one table in a file or on a sheet, with a row or a column for each job"
+)
+
+
+def upright(source: Source, rows: list[Row]) -> list[Row]:
+    """The header and then a row for each job, also if the table lies sideways or has no titles."""
+    top = rows[:SEARCH_ROWS]
+    header = max(top, key=lambda row: likeness(row.cells))
+    if side_likeness(top) > max(likeness(header.cells), 1):
+        header, *body = _turned(source, rows)
+    elif source.has_titles or is_header(header.cells):
+        body = _below(source, header, rows)
+    else:
+        return untitled.with_header(source, rows)
+    return [_retitled(source, header), *body]
+
+
+def check_rows(source: Source, table: Table) -> None:
+    """Refuse a second header, and a row whose cells may have slipped into other columns."""
+    width = len(table.header.cells)
+    for row, time in zip(table.body, table.column("processing"), strict=True):
+        if not time.isdigit() and is_header(row.cells):  # the first test only saves time
+            raise source.error(SECOND_TABLE, row.number)
+        if source.delimiter and any(row.cells[width:]):
+            raise source.error(
+                f"{len(row.cells)} cells under a header of {width}: give each column a title, "
+                f"and put quotes around a value that holds {source.delimiter!r}",
+                row.number,
+            )
+
+
+def _below(source: Source, header: Row, rows: list[Row]) -> list[Row]:
+    """The rows below the header. Those above it may be a title, but no data."""
+    start = rows.index(header)
+    numbers_of_a_job = max(2, len(header.filled) - 2)  # all but a name and an agent
+    for row in rows[:start]:
+        if count_numbers(row.cells) >= numbers_of_a_job:
+            raise source.error("numbers stand above the header: move or remove them", row.number)
+        source.read_past(row.text)
+    return rows[start + 1 :]
+
+
+def _turned(source: Source, rows: list[Row]) -> list[Row]:
+    """A table with a job in each column, as textbooks print it, turned upright."""
+    by_title: dict[str, Row] = {}
+    for row in rows:
+        title = row.filled[0]
+        if field_of(title) and by_title.setdefault(title, row) is not row:
+            raise source.error(SECOND_TABLE, row.number)
+    left = min(row.cells.index(title) for title, row in by_title.items())
+    lines = []
+    for row in rows:
+        if field_of(row.at(left)) or any(row.cells[left + 1 :]):
+            lines.append(row)
+        else:
+            source.read_past(row.text)
+    width = max(len(line.cells) for line in lines)
+    turned = [Row(index + 1, [line.at(index) for line in lines]) for index in range(left, width)]
+    titles = turned[0].cells
+    if not titles[0] and "job" not in map(field_of, titles):
+        titles[0] = "job"  # the names stand along the top, beside an empty corner
+    source.row_word = "column"
+    source.column_word = "row"
+    return [row for row in turned if row.filled]
+
+
+def _retitled(source: Source, header: Row) -> Row:
+    """The header under the titles that the user gives, which may not contradict a known one."""
+    if not source.columns:
+        return header
+    given = Row(header.number, list(source.columns))
+    for index, title in enumerate(header.cells):
+        if given.at(index) != "skip" and field_of(title) not in (None, field_of(given.at(index))):
+            own = f"the file has titles of its own ({header.text})"
+            raise source.error(f"{own}, which differ from those given with --columns")
+    return given

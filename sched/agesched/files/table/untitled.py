@@ -1,0 +1,99 @@
+"""Tables without known titles. The order of their columns is never guessed: the user gives it."""
+
+import re
+from statistics import mode
+from typing import NamedTuple
+
+from agesched.files.cells import SEARCH_ROWS, Row
+from agesched.files.source import Source, shown
+from agesched.files.table import instances
+from agesched.files.table.numbers import count_numbers
+from agesched.files.table.titles import likeness
+
+REMARK = re.compile(r"(#+|//|%)(?!\d).*|.*:", re.DOTALL)
+
+
+class Shape(NamedTuple):
+    """What the rows of jobs in one file have in common."""
+
+    width: int
+    begins_with_number: bool
+
+
+def with_header(source: Source, rows: list[Row]) -> list[Row]:
+    """The given columns as a header, then a row for each job of the chosen instance.
+
+    If no columns are given and a row has some known titles, that row is returned alone, to be
+    refused for the titles that it lacks.
+    """
+    top = rows[:SEARCH_ROWS]
+    likeliest = max(top, key=lambda row: likeness(row.cells))
+    if not source.columns and likeness(likeliest.cells) > 1:
+        return [likeliest]
+    numeric = [row for row in top if count_numbers(row.cells) > 1]
+    usual = mode(map(_shape, numeric or top))
+    labels = {row.number: row for row in rows if _is_label(row, usual)}
+    if len(rows[-1].cells) == usual.width:  # nothing follows that it could label
+        labels.pop(rows[-1].number, None)
+    data = [row for row in rows if row.number not in labels]
+    if len(labels) > 2 * len(data):
+        raise source.error(
+            "the layout is unknown: few of its lines are rows of numbers. "
+            "Save the jobs as a table, with the titles job, processing, weight and due"
+        )
+    if not source.columns:
+        start = ", ".join(shown(row.text) for row in data[:3])
+        raise source.error(
+            f"its columns have no titles that are known, and its numbers begin {start}. "
+            "Which is which? Give their order with --columns, from job, agent, processing, weight, "
+            "due, release and skip. If each line holds one field of all the jobs, and the file "
+            "does not begin with their number, give that with --jobs"
+        )
+    for label in labels.values():
+        source.read_past(label.text)
+    if labels:
+        first, *others = labels.values()
+        more = f", nor are {len(others)} more like it" if others else ""
+        source.note(f"row {first.number}, {shown(first.text)}, is not read as a job{more}")
+    body = instances.chosen_jobs(source, data, set(labels))
+    _check_widths(source, body)
+    return [Row(0, list(source.columns)), *body]
+
+
+def _shape(row: Row) -> Shape:
+    return Shape(len(row.cells), count_numbers(row.filled[:1]) == 1)
+
+
+def _is_label(row: Row, usual: Shape) -> bool:
+    """Whether a row with words in it is no job, as "Instance 1 of 2" is none.
+
+    A job with a typing error must not pass for a label. So two of three signs make a job: the usual
+    width, the usual kind of first cell, and several numbers.
+    """
+    numbers = count_numbers(row.cells)
+    words = len(row.filled) - numbers
+    if not words:
+        return False
+    if REMARK.fullmatch(row.text) or (numbers <= 1 and words > 2) or not numbers:
+        return True
+    shape = _shape(row)
+    signs = [
+        shape.width == usual.width,
+        shape.begins_with_number == usual.begins_with_number,
+        numbers > 1,
+    ]
+    return sum(signs) < 2
+
+
+def _check_widths(source: Source, body: list[Row]) -> None:
+    """Without titles above them, only their number shows that no value has slipped."""
+    width = len(source.columns)
+    for row in body:
+        is_short = source.delimiter and len(row.cells) < width
+        if is_short or any(row.cells[width:]):
+            raise source.error(
+                f"{width} columns are given, but a job has {len(row.filled)} values. Name each, or "
+                "'skip' it. If each line holds one field of all the jobs, give their number "
+                "with --jobs",
+                row.number,
+            )
