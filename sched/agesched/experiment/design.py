@@ -390,23 +390,35 @@ def _modelled(case: Case, model: Model | None) -> Case:
         return case
     if not callable(model):
         raise ValueError(f"model must make a Variant of (instance, seed), but is {model!r}")
-    seed = _short_seed_for("model", case.seed)
-    has_releases = case.instance is not case.jobs
+    has_releases = isinstance(case.instance, Variant)
     release = case.instance.data["release"] if has_releases else np.zeros(case.jobs.n)
+    seed = _short_seed_for("model", case.seed)
     parameter = inspect.signature(model).parameters.get("release")
-    takes_release = parameter and (has_releases or parameter.default is parameter.empty)
-    problem = model(case.jobs, seed, release=release) if takes_release else model(case.jobs, seed)
+    if parameter and (has_releases or parameter.default is parameter.empty):
+        problem = model(case.jobs, seed, release=release)
+    else:
+        problem = model(case.jobs, seed)
     if not isinstance(problem, Problem):
         raise ValueError(f"model must make a Variant of (instance, seed), but gives {problem!r}")
-    if has_releases and isinstance(problem, Instance) and problem.names == case.jobs.names:
-        problem = model_of(release, **vars(problem))
-    elif has_releases and not np.array_equal(getattr(problem, "data", {}).get("release"), release):
-        raise ValueError(
-            f"{case.labels['file']} has release dates, which the model drops. Write it as "
-            "model(instance, seed, release), and give the Variant release=release and a step that "
-            "waits for them. Or leave them out with ignore='release'"
-        )
+    if has_releases:
+        problem = _with_releases(problem, case, release)
     return case.variant(problem, model=aging_label(model))
+
+
+def _with_releases(problem: Problem, case: Case, release: np.ndarray) -> Problem:
+    """What a model has made of a file's jobs, under the file's release dates.
+
+    They cannot be added to a variant, since only its author knows what its state means.
+    """
+    if isinstance(problem, Instance) and problem.names == case.jobs.names:
+        return model_of(release, **vars(problem))
+    if isinstance(problem, Variant) and np.array_equal(problem.data.get("release", ()), release):
+        return problem
+    raise ValueError(
+        f"{case.labels['file']} has release dates, which the model drops. Write it as "
+        "model(instance, seed, release), and give the Variant release=release and a step that "
+        "waits for them. Or leave them out with ignore='release'"
+    )
 
 
 def _seed_for(*identity: object) -> int:

@@ -12,7 +12,7 @@ from agesched.problem.curve import Aging
 MAX_JOBS = 100_000
 MAX_BYTES = 50_000_000
 # Such as "alpha = 0.1" or "Set-up time: 5", in a title or a comment.
-STATEMENT = re.compile(r"(?i)(alpha|α|machines|set.?ups?( times?)?)[ :=]+[-−.]?\d")
+STATEMENT = re.compile(r"(?i)(alpha|α|machines|set.?ups?( times?)?)( ?\(\w+\))?[ :=]+[-−.]?\d")
 
 
 class JobFileError(ValueError):

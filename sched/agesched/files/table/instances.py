@@ -38,18 +38,25 @@ def chosen_jobs(source: Source, rows: list[Row], labels: set[int]) -> list[Row]:
 def _with_plain_count(source: Source, rows: list[Row]) -> list[Row]:
     """Replace a first line with the table's two sizes, such as "40 3", by the number of jobs."""
     first, *others = rows
-    height = str(len(others))
-    if len(first.filled) != 2 or height not in first.filled or _is_all(source, source.jobs, rows):
+    if not _may_be_sizes(first, others) or _is_all(source, source.jobs, rows):
         return rows
-    width = str(len(others[0].filled) if others else 0)
-    if not source.jobs and {height, width} != set(first.filled):
+    sizes = {str(len(others)), str(len(others[0].filled))}
+    if not source.jobs and sizes != set(first.filled):
         raise source.error(
-            f"{first.text!r} may be a job, or give the size of the table. "
-            "Give the number of jobs with --jobs",
+            f"{first.text!r} may be a job, or give the size of a table. "
+            "Keep one table in the file, and give the number of its jobs with --jobs",
             first.number,
         )
     source.note(f"row {first.number} gives the size of the table. If it is a job, give --jobs")
     return [Row(first.number, [str(source.jobs or first.filled[0])]), *others]
+
+
+def _may_be_sizes(first: Row, others: list[Row]) -> bool:
+    """Whether a line of two numbers counts the lines below it, or those up to its own repeat."""
+    if len(first.filled) != 2 or not others:
+        return False
+    heights = {str(height) for height, row in enumerate(others) if row.cells == first.cells}
+    return str(len(others)) in first.filled or first.filled[0] in heights
 
 
 def _parts_by_counts(source: Source, rows: list[Row]) -> list[Part]:
@@ -66,10 +73,12 @@ def _parts_by_counts(source: Source, rows: list[Row]) -> list[Part]:
             parts.append(Part(int(row.text), []))
         else:
             parts[-1].rows.append(row)
-    # A count without lines may be the number of instances, or an instance's own. A greater one is
-    # something else, so it stays, and is refused for its lack of jobs.
-    count = sum(1 for part in parts if part.rows)
-    return [part for part in parts if part.rows or part.size not in range(count + 1)]
+    # Above a count may stand the number of instances, or an instance's own. No other is understood.
+    with_jobs = [part for part in parts if part.rows]
+    spare_counts = {part.size for part in parts if not part.rows}
+    if not parts[-1].rows or not spare_counts.issubset(range(len(with_jobs) + 1)):
+        raise source.error("a number on a line of its own counts no jobs: the layout is unknown")
+    return with_jobs
 
 
 def _cuts(source: Source, rows: list[Row], labels: set[int]) -> list[int]:
