@@ -199,7 +199,7 @@ def test_a_counted_instance_may_have_one_value_on_each_line(jobs, reading):
 
 def test_a_lone_value_of_a_field_does_not_pass_for_a_count(reading):
     wrapped = lines(field[k : k + 3] for field in (P, W, D) for k in (0, 3, 6))
-    with pytest.raises(JobFileError, match="announced, but the lines hold others"):
+    with pytest.raises(JobFileError, match="counts no jobs"):
         reading(f"7\n{wrapped}" * 2, columns="p,w,d", instance=2)
 
 

@@ -7,6 +7,7 @@ import sys
 import warnings
 from argparse import Namespace
 from pathlib import Path
+from typing import TextIO
 
 from wcwidth import wcswidth
 
@@ -28,11 +29,9 @@ def solve(options: Namespace) -> bool:
     result = solvers.solve(
         problem, options.method, options.time_limit, options.seed, display=sys.stderr.isatty()
     )
-    for_people = sys.stderr if options.json else sys.stdout
-    print(_summary(problem, instance), file=for_people)
-    print(_json(instance, result) if options.json else result)
     if not result.sequence:
-        print(f"\n{_why_no_schedule(problem, result)}", file=for_people)
+        _report(problem, instance, result, options.json)
+        print(f"\n{_why_no_schedule(problem, result)}", file=_for_people(options.json))
         return False
     schedule = releases.schedule_of(problem, result.sequence)
     plan = _plan(problem, schedule)
@@ -44,6 +43,7 @@ def solve(options: Namespace) -> bool:
 
             plots.save_gantt(schedule, options.gantt)
     finally:  # a file that cannot be written must not cost the answer
+        _report(problem, instance, result, options.json)
         if not options.json:
             print(f"\n{_aligned(plan)}")
     return True
@@ -110,8 +110,12 @@ def _machine_columns(instance: Instance) -> write.Columns:
     return columns
 
 
-def _summary(problem: Problem, instance: Instance) -> str:
-    """What was solved."""
+def _for_people(as_json: bool) -> TextIO:
+    return sys.stderr if as_json else sys.stdout  # which then holds the JSON alone
+
+
+def _report(problem: Problem, instance: Instance, result: Result, as_json: bool) -> None:
+    """Print what was solved, and the result."""
     of_b = instance.is_b.sum()
     text = f"jobs        {instance.n - of_b} of A, {of_b} of B"
     if problem is not instance:
@@ -119,7 +123,8 @@ def _summary(problem: Problem, instance: Instance) -> str:
     text += f"\nalpha       {instance.alpha:g}"
     if instance.aging != "power":
         text += f"\naging       {instance.aging}"
-    return text
+    print(text, file=_for_people(as_json))
+    print(_json(instance, result) if as_json else result)
 
 
 def _why_no_schedule(problem: Problem, result: Result) -> str:
