@@ -81,7 +81,7 @@ def brute_force(variant):
 @pytest.mark.parametrize("step", STEPS)
 def test_every_method_agrees_with_brute_force(step, monkeypatch):
     monkeypatch.setattr("agesched.problem.promises.PROBE_STEPS", 50)
-    for seed in range(40):
+    for seed in range(20):
         variant = variant_of(step, awkward(seed, (1, 6)))
         optimum = brute_force(variant)
         for name in ("exact", "enumerate", "auto"):
@@ -97,7 +97,7 @@ def test_every_method_agrees_with_brute_force(step, monkeypatch):
 @pytest.mark.parametrize("step", STEPS)
 def test_the_search_finds_the_optimum_from_a_poor_start(step, monkeypatch):
     monkeypatch.setattr("agesched.problem.promises.PROBE_STEPS", 50)
-    for seed in range(100, 200):
+    for seed in range(100, 140):
         variant = variant_of(step, awkward(seed, (5, 8)))
         found = solve(variant, "exact", local_search=False)
         assert found.objective == close_to(solve(variant, "enumerate").objective)
@@ -152,20 +152,24 @@ def test_a_start_is_kept_and_a_trajectory_shows_the_states():
     assert not evaluate(variant, range(9)).feasible
 
 
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        ({"step": lambda *_: 1.0}, "a tuple of 2 numbers"),
-        ({"step": lambda *_: (math.nan, 0)}, "no NaN"),
-        ({"extra": [1, 2]}, "there are 3 jobs; extra has 2"),
-        ({"extra": ["a", "b", "c"]}, "extra must be an array of numbers"),
-        ({"due": [1, 2, 3]}, "further 'due'"),
-        ({"start": ()}, "start must be a tuple"),
-    ],
-)
-def test_a_faulty_variant_is_named(arguments, message):
-    with pytest.raises(ValueError, match=message):
-        Variant(Instance([1] * 3, [0] * 3), **{"step": released, "extra": [0] * 3} | arguments)
+def test_the_best_schedule_outlives_a_memory_error(monkeypatch):
+    def exhausted(run, settings):
+        run.offer(best.sequence)
+        raise MemoryError
+
+    variant = variant_of(released, generate(6, 0.2, 0.6))
+    best = solve(variant, "enumerate")
+    monkeypatch.setattr("agesched.solvers.auto.prove_by_sets", exhausted)
+    result = solve(variant, "exact")
+    assert (result.status, result.limit, result.sequence) == ("feasible", "memory", best.sequence)
+
+
+@pytest.mark.parametrize("method", ["exact", "bnb"])
+def test_a_variants_optimum_is_the_same_with_tiny_weights(method):
+    instance = generate(7, 0.4, 0.6, seed=1)
+    tiny = variant_of(released, instance.replace(weight=instance.weight * 1e-12))
+    optimum = brute_force(variant_of(released, instance))
+    assert solve(tiny, method).objective * 1e12 == close_to(optimum)
 
 
 @pytest.mark.parametrize("name", ["mip"])

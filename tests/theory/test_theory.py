@@ -44,8 +44,8 @@ def test_a_counterexample_is_really_worse():
 
 def test_the_published_bound_exceeds_the_optimum():
     instance = Instance([2, 10], [10, 10], [3, 10])
-    bounds = theory.bounds_at_root(instance)
-    assert bounds["valid bound"] <= brute_force(instance) < bounds["published bound"] == 20
+    assert theory.refute(instance, bound="valid") is None
+    assert "published bound gives 20," in theory.refute(instance, bound="paper").cause
 
 
 @given(st.lists(st.integers(1, 40), min_size=2, max_size=6), st.sampled_from([0, 0.05, 0.5, 1]))

@@ -2,6 +2,7 @@
 
 from agesched.problem.instance import PAPER_ALPHA, Instance, JobError
 from agesched.problem.schedule import Schedule, Trajectory, evaluate
-from agesched.problem.variant import Before, Variant
+from agesched.problem.stepping import Before
+from agesched.problem.variant import Variant
 
 Problem = Instance | Variant

@@ -29,7 +29,7 @@ class Curve(NamedTuple):
     position, the longest jobs take the lowest factors.
     """
 
-    table: np.ndarray
+    table: np.ndarray  # empty if the formula serves
     steps_per_load: float = 1.0  # in the table
     scale: float = 1.0
     exponent: float = math.nan
@@ -54,7 +54,7 @@ class Curve(NamedTuple):
 
     @property
     def order_matters(self) -> bool:
-        """To the makespan."""
+        """Whether the order of the jobs changes their makespan."""
         return not (self.longest_first and self.shortest_first)
 
     def factor(self, load: Any) -> Any:
@@ -73,10 +73,13 @@ class Curve(NamedTuple):
         A real clock is never later than this under aging, and never earlier under learning.
         """
         if math.isnan(self.exponent):
-            sums = np.concatenate([[0], self.table.cumsum()]) / self.steps_per_load
-            beyond = np.maximum(0, work - len(self.table) / self.steps_per_load) * self.table[-1]
-            return np.interp(work * self.steps_per_load, np.arange(len(sums)), sums) + beyond
-        power, log = 1 + self.exponent, np.log1p(work / self.scale)
+            steps = work * self.steps_per_load
+            sums = np.append(0, self.table.cumsum())
+            within = np.interp(steps, np.arange(len(sums)), sums)
+            beyond = np.maximum(0, steps - len(self.table)) * self.table[-1]
+            return (within + beyond) / self.steps_per_load
+        power = 1 + self.exponent
+        log = np.log1p(work / self.scale)
         return self.scale * (np.expm1(power * log) / power if power else log)
 
 
@@ -90,7 +93,7 @@ def named_curve(name: str, alpha: float, processing: np.ndarray) -> tuple[Curve,
     by_work = name != "position"
     loads = processing.copy() if by_work else np.ones(len(processing))
     scale = float(loads.sum() or 1) if name == "normalised" else 1.0
-    return Curve(
+    curve = Curve(
         table=np.empty(0),
         scale=scale,
         exponent=alpha,
@@ -101,7 +104,8 @@ def named_curve(name: str, alpha: float, processing: np.ndarray) -> tuple[Curve,
         longest_first=0 <= alpha <= 1 if by_work else alpha >= 0,  # (1 + s)^α is concave
         shortest_first=alpha <= 0 or (alpha >= 1 and by_work),
         is_whole=alpha == 0 or (alpha == 1 and scale == 1 and not (loads % 1).any()),
-    ), loads
+    )
+    return curve, loads
 
 
 def common_unit(processing: np.ndarray) -> tuple[int, int] | None:

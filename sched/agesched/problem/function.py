@@ -4,70 +4,60 @@ A table covers every start that a job of the instance can have. So a shape that 
 table is a proof for that instance.
 """
 
-import dis
-import inspect
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
-from agesched.problem.curve import Aging, Curve, common_unit
+from agesched.problem.curve import Aging, Curve
+from agesched.problem.units import in_units, unit_of
+from agesched.tracing import trace
 
 Function = Callable[[np.ndarray, np.ndarray], Any]
 Tabulated = tuple[Curve, np.ndarray]  # with the load of each job
 MAX_ENTRIES = 2**22
 ROUNDING = 8 * np.finfo(float).eps  # of the greatest factor
+WORK_DIGITS = 12  # of the total work. Sums in different orders agree in these.
 
 
 def factor_of(aging: Aging, alpha: float, processing: np.ndarray, work: Any, position: Any) -> Any:
     """The factor after `work` and in `position`, on any curve. Either may be an array."""
-    if isinstance(aging, str):
-        share = work / (processing.sum() or 1) if aging == "normalised" else work
-        base = np.add(position, 0.0 * work) if aging == "position" else np.add(1, share)
-        return np.float_power(base, alpha)  # unlike **, it rounds as the compiled code does
-    work, position = np.broadcast_arrays(np.asarray(work, float), position)
-    return call(aging, rounded(work.ravel(), processing), position.ravel()).reshape(work.shape)
+    if callable(aging):
+        work, position = np.broadcast_arrays(np.asarray(work, float), position)
+        return _factors(aging, processing, work.ravel(), position.ravel()).reshape(work.shape)
+    if aging == "position":
+        base = position + np.zeros_like(work, float)
+    elif aging == "normalised":
+        base = 1 + work / (processing.sum() or 1)
+    else:
+        base = 1 + work
+    return np.float_power(base, alpha)  # unlike **, it rounds as the compiled code does
 
 
-def call(function: Function, work: np.ndarray, position: np.ndarray) -> np.ndarray:
-    """The factors, or a ``ValueError`` that says what is wrong with them."""
+def work_scale(processing: np.ndarray) -> float:
+    """The power of 10 by which a sum of normal times is multiplied, to round it to a whole number.
 
-    def values(part: slice = slice(None)) -> np.ndarray:
-        try:
-            with np.errstate(all="ignore"):
-                found = np.asarray(function(work[part].astype(float), position[part].astype(float)))
-            return found.astype(float, casting="same_kind")
-        except Exception as error:
-            rule = "must turn two numpy arrays, work and position, into factors"
-            raise ValueError(f"the aging function {rule}, but raised {error!r}") from error
-
-    factors, ends = values(), (slice(1), slice(-1, None))
-    if factors.shape not in ((), work.shape):
-        cause = f"returned the shape {factors.shape} for arrays of the shape {work.shape}"
-        raise ValueError(f"the aging function {cause}: it must return one factor for each entry")
-    factors = np.broadcast_to(factors, work.shape)
-    for k in np.flatnonzero(~((factors > 0) & (factors < np.inf)))[:1]:
-        cause = f"returned {factors[k]:g} at work {work[k]:g} and position {position[k]:g}"
-        raise ValueError(f"the aging function {cause}: a factor must be positive and finite")
-    if not all((np.abs(values(end) - factors[end]) <= 1e-9 * factors[end]).all() for end in ends):
-        raise ValueError(
-            "the aging function gives an entry another factor alone than among others: it must "
-            "treat each entry by itself, without chance or the arrays' sum, maximum or length"
-        )
-    return factors
+    That takes the rounding errors off sums of decimals, which a jump in a function would magnify.
+    """
+    magnitude = np.floor(np.log10(processing.sum() or 1.0))
+    return float(10.0 ** np.clip(WORK_DIGITS - magnitude, 0, 300))
 
 
 def tabulate(function: Function, processing: np.ndarray) -> Tabulated:
     """The curve, and the load of each job. The table is empty if none of modest size will do."""
-    n, unit = len(processing), common_unit(processing)
-    if not _may_read(function, argument=0):
-        work = np.concatenate([[0], np.sort(processing).cumsum()[:-1]])
-        return _by_position(call(function, work, np.arange(1, n + 1)))
-    if unit and (steps := np.rint(processing * 10 ** unit[1] / unit[0])).sum() < MAX_ENTRIES:
-        points = np.arange(steps.sum() + 1) * unit[0] / 10 ** unit[1]
-        if not _may_read(function, argument=1):
-            starts = points[: len(points) - int(steps.min())]
-            return _by_work(call(function, starts, np.ones(len(starts))), len(points), processing)
+    trace(function)  # which brings its compiled helpers up to date
+    n = len(processing)
+    positions = np.arange(1.0, n + 1)
+    if _ignores(function, _Unread(), positions):
+        return _by_position(_factors(function, processing, np.zeros(n), positions))
+    unit = unit_of(processing)
+    steps = in_units(processing, unit)
+    if not (steps % 1).any() and steps.sum() < MAX_ENTRIES:
+        points = np.arange(steps.sum() + 1) * unit
+        starts = points[: len(points) - int(steps.min())]
+        if _ignores(function, _rounded(starts, processing), _Unread()):
+            factors = _factors(function, processing, starts, np.ones(len(starts)))
+            return _by_work(factors, len(points), processing)
         if (n + 1) * len(points) <= MAX_ENTRIES:
             return _by_both(function, processing, steps, points)
     if 2**n <= MAX_ENTRIES:
@@ -75,30 +65,95 @@ def tabulate(function: Function, processing: np.ndarray) -> Tabulated:
     return Curve(np.empty(0)), processing.copy()
 
 
-def rounded(work: np.ndarray, processing: np.ndarray) -> np.ndarray:
-    """Sums of decimals without their rounding errors, which a curve with a jump would magnify."""
-    unit = common_unit(processing)
-    return work.round(unit[1]) if unit and unit[1] else work
+class _WasRead(BaseException):
+    """No ``except Exception`` in the user's function can catch it."""
+
+
+class _Unread:
+    """Stands in for an argument. Python refuses most uses of it, and it refuses the others."""
+
+    def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
+        raise _WasRead
+
+    __array__ = __bool__ = __eq__ = __getattr__ = __repr__ = _refuse
+
+
+def _ignores(function: Function, work: Any, position: Any) -> bool:
+    """Whether the function gives all these factors without a look at its `_Unread` argument."""
+    try:
+        with np.errstate(all="ignore"):
+            np.asarray(function(work, position), float)
+    except (Exception, _WasRead):
+        return False
+    return True
+
+
+def _rounded(work: np.ndarray, processing: np.ndarray) -> np.ndarray:
+    scale = work_scale(processing)
+    return np.rint(work * scale) / scale
+
+
+def _factors(
+    function: Function, processing: np.ndarray, work: np.ndarray, position: np.ndarray
+) -> np.ndarray:
+    """The function's values, or a ``ValueError`` that says what is wrong with them."""
+    work = _rounded(work, processing)
+    factors = _called(function, work, position)
+    if factors.shape not in ((), work.shape):
+        raise ValueError(
+            f"the aging function returned the shape {factors.shape} for arrays of the shape "
+            f"{work.shape}: it must return one factor for each entry"
+        )
+    factors = np.broadcast_to(factors, work.shape)
+    is_valid = (factors > 0) & (factors < np.inf)
+    if not is_valid.all():
+        k = is_valid.argmin()
+        raise ValueError(
+            f"the aging function returned {factors[k]:g} at work {work[k]:g} and position "
+            f"{position[k]:g}: a factor must be positive and finite"
+        )
+    for end in slice(1), slice(-1, None):
+        alone = _called(function, work[end], position[end])
+        if not (np.abs(alone - factors[end]) <= 1e-9 * factors[end]).all():
+            raise ValueError(
+                "the aging function gives an entry another factor alone than among others: it must "
+                "treat each entry by itself, without chance or the arrays' sum, maximum or length"
+            )
+    return factors
+
+
+def _called(function: Function, work: np.ndarray, position: np.ndarray) -> np.ndarray:
+    try:
+        with np.errstate(all="ignore"):
+            factors = np.asarray(function(work.astype(float), position.astype(float)))
+        return factors.astype(float, casting="same_kind")
+    except Exception as error:
+        raise ValueError(
+            "the aging function must turn two numpy arrays, work and position, into factors, "
+            f"but raised {error!r}"
+        ) from error
 
 
 def _by_work(factors: np.ndarray, size: int, processing: np.ndarray) -> Tabulated:
-    slopes, noise = np.diff(factors), ROUNDING * factors.max()
-    digits, decimals = common_unit(processing) or (1, 0)
-    return _trend(factors, size)._replace(
-        steps_per_load=10**decimals / digits,
+    """It is concave if no slope exceeds an earlier one, and convex if none is below one."""
+    slopes = np.diff(factors)
+    noise = ROUNDING * factors.max()
+    curve = _with_trend(factors, size)._replace(
+        steps_per_load=1 / unit_of(processing),
         by_work=True,
         longest_first=bool((slopes <= np.minimum.accumulate(slopes) + noise).all()),
         shortest_first=bool((slopes >= np.maximum.accumulate(slopes) - noise).all()),
-    ), processing.copy()
+    )
+    return curve, processing.copy()
 
 
 def _by_position(factors: np.ndarray) -> Tabulated:
-    curve = _trend(factors, len(factors) + 1)
+    curve = _with_trend(factors, len(factors) + 1)
     ordered = curve._replace(longest_first=curve.never_falls, shortest_first=curve.never_rises)
     return ordered, np.ones(len(factors))
 
 
-def _trend(factors: np.ndarray, size: int) -> Curve:
+def _with_trend(factors: np.ndarray, size: int) -> Curve:
     """The last factor fills the entries at which no job starts."""
     slopes = np.diff(factors)
     return Curve(
@@ -113,39 +168,43 @@ def _trend(factors: np.ndarray, size: int) -> Curve:
 def _by_both(
     function: Function, processing: np.ndarray, steps: np.ndarray, points: np.ndarray
 ) -> Tabulated:
-    """A row for each number of earlier jobs, between the least and the most work that they make."""
-    n, rising = len(steps), np.sort(steps)
-    least, most = (np.cumsum([0, *order[:-1]])[:, np.newaxis] for order in (rising, rising[::-1]))
-    count, point = np.nonzero((least <= np.arange(len(points))) & (np.arange(len(points)) <= most))
-    factors = call(function, points[point], count + 1)
-    by_position, by_work = np.empty(n), np.full(point.max() + 1, np.nan)
-    by_position[count] = by_work[point] = factors
-    if (by_position[count] == factors).all():
+    """A row for each number of earlier jobs, between the least and the most work that they make.
+
+    If the values turn out to follow from the position or from the work alone, that will do.
+    """
+    n = len(steps)
+    rising = np.sort(steps)
+    least = np.cumsum([0, *rising[:-1]])[:, np.newaxis]
+    most = np.cumsum([0, *rising[:0:-1]])[:, np.newaxis]
+    columns = np.arange(len(points))
+    earlier, point = np.nonzero((least <= columns) & (columns <= most))
+    factors = _factors(function, processing, points[point], earlier + 1)
+
+    by_position = np.empty(n)
+    by_position[earlier] = factors
+    if (by_position[earlier] == factors).all():
         return _by_position(by_position)
+
+    by_work = np.full(point.max() + 1, np.nan)
+    by_work[point] = factors
     if (by_work[point] == factors).all():
-        known = np.flatnonzero(~np.isnan(by_work))
+        known = np.unique(point)
         filled = np.interp(np.arange(len(by_work)), known, by_work[known])
         return _by_work(filled, len(points), processing)
+
     table = np.full((n + 1, len(points)), factors.min())
-    table[count, point] = factors
-    return Curve(table.ravel(), least=float(factors.min())), steps + len(points)
+    table[earlier, point] = factors
+    loads = steps + len(points)  # each job moves on by a row, and by its steps
+    return Curve(table.ravel(), least=float(factors.min())), loads
 
 
 def _by_set(function: Function, processing: np.ndarray) -> Tabulated:
     """An entry for each set of jobs. A job's load is its bit."""
-    work, position = np.zeros(1), np.ones(1)
+    work = np.zeros(1)
+    position = np.ones(1)
     for length in processing:
-        work, position = np.append(work, work + length), np.append(position, position + 1)
-    factors = call(function, rounded(work[:-1], processing), position[:-1])
+        work = np.append(work, work + length)
+        position = np.append(position, position + 1)
+    factors = _factors(function, processing, work[:-1], position[:-1])
     curve = Curve(np.append(factors, factors.min()), least=float(factors.min()))
     return curve, 2.0 ** np.arange(len(processing))
-
-
-def _may_read(function: Function, argument: int) -> bool:
-    """False only if the function's code plainly never touches that argument."""
-    code = function.__code__ if inspect.isfunction(function) else None
-    if code is None or code.co_argcount < 2 or {"locals", "vars", "eval"} & set(code.co_names):
-        return True
-    name = code.co_varnames[argument]
-    used = (step.argval for step in dis.get_instructions(code) if "FAST" in step.opname)
-    return name in code.co_cellvars or any(name in np.atleast_1d(names) for names in used)

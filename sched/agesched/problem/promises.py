@@ -1,73 +1,106 @@
-"""Probing a variant's promises on states of random schedules. A probe can refute, and not prove."""
+"""Probing a variant's promises on steps of random schedules. A probe can refute, and not prove.
+
+So the searches also check each step that they take, and each cost against their bound.
+"""
 
 import math
-from collections.abc import Callable
-from typing import Any
+import time
 
 import numpy as np
 
+from agesched.problem.stepping import SAMPLING_SECONDS, Sample, State, Stepper, is_near
+
 PROBE_STEPS = 1500
-State = tuple[float, ...]
+LOWERED_SHARE = 0.7  # of a state's entries, so that single entries are lowered as well as all
 
 
 class BrokenPromise(ValueError):
     """A user's step or bound has done what a proof assumes that it never does."""
 
 
-def probe(variant: Any) -> None:
-    """Raise ``ValueError`` with a counterexample, if one is found.
+def probe(stepper: Stepper, monotone: bool, additive: bool) -> None:
+    """Raise `BrokenPromise` with a counterexample, if one is found.
 
-    Each state is held against a lesser one, which takes some entries from a state elsewhere.
+    Each sampled step is taken again from another state, which has some entries of a second sample.
     """
-    rng, instance = np.random.default_rng(0), variant.instance
-    samples: list[tuple[State, Any]] = []
-    for trial in range(PROBE_STEPS):
-        # Orders near B first, by due date, get far where most orders soon turn infeasible.
-        places = np.arange(variant.n) + rng.normal(0, 3.0 ** (trial % 6), variant.n)
-        order = np.lexsort((instance.due, ~instance.is_b))[np.argsort(places)]
-        samples += zip(
-            [variant.start, *variant.walk(order)][:-1], variant.turns(order), strict=False
-        )
-        if len(samples) >= PROBE_STEPS:
-            break
-    for index, other in rng.integers(len(samples), size=(2 * PROBE_STEPS, 2)).tolist():
-        (state, turn), lower = samples[index], samples[other][0]
-        chosen = rng.random(len(state)) < 0.7
-        lesser = tuple(np.where(chosen, np.minimum(state, lower), state).tolist())
-        if variant.monotone:
-            _hold(variant, turn, lesser, state, "monotone", _keeps_order)
-        if variant.additive:
-            dearer = (max(state[0], lower[0]) + float(chosen[0]), *state[1:])
-            _hold(variant, turn, state, dearer, "additive", _adds_alike)
+    samples = stepper.samples(PROBE_STEPS)
+    rng = np.random.default_rng(0)
+    pairs = rng.integers(len(samples), size=(2 * PROBE_STEPS, 2))
+    states = np.array([sample.state for sample in samples])
+    own = states[pairs[:, 0]]
+    other = states[pairs[:, 1]]
+    is_lowered = rng.random(own.shape) < LOWERED_SHARE
+    lesser = np.where(is_lowered, np.minimum(own, other), own)
+    dearer = own.copy()
+    rise = rng.random(len(own)) ** 4 * (stepper.greatest[0] or 1.0)  # small more often than large
+    dearer[:, 0] = np.maximum(own[:, 0], other[:, 0]) + rise
+
+    deadline = time.perf_counter() + SAMPLING_SECONDS
+    for index, low, high in zip(pairs[:, 0], lesser.tolist(), dearer.tolist(), strict=True):
+        if monotone:
+            check_monotone(stepper, _retaken(stepper, samples[index], low), samples[index])
+        if additive:
+            _check_additive(stepper, samples[index], _retaken(stepper, samples[index], high))
+        if time.perf_counter() > deadline:
+            return
 
 
-def _hold(
-    variant: Any, turn: Any, low: State, high: State, promise: str, holds: Callable[..., bool]
-) -> None:
-    states = low, high, variant.advance(low, *turn), variant.advance(high, *turn)
-    if not holds(*states):
-        shown = (f"({', '.join(f'{entry:.7g}' for entry in state)})" for state in states)
-        raise BrokenPromise(
-            "the step is not {0}. A counterexample: the state {3} is no greater than {4}, and job "
-            "{1} at the factor {2:g} leads from the first to {5}, and from the second to {6}. "
-            "{7}. Leave out {0}=True".format(promise, *turn[:2], *shown, holds.__doc__)
-        )
+def check_rise(stepper: Stepper, step: Sample) -> None:
+    """Raise `BrokenPromise` if a step of an additive variant has lowered the cost."""
+    if not _is_no_greater(step.state[0], step.following[0], stepper.noise[0]):
+        raise _broken(stepper, "additive", f"{_told(step)}, which costs less")
 
 
-def _keeps_order(low: State, high: State, after_low: State, after_high: State) -> bool:
-    """No entry of the first result may exceed that of the second"""
-    pairs = zip(after_low, after_high, strict=True)
-    return after_high[0] == math.inf or all(a <= b or _is_near(a, b) for a, b in pairs)
+def _retaken(stepper: Stepper, sample: Sample, entries: list[float]) -> Sample:
+    state = tuple(entries)
+    return Sample(state, sample.turn, stepper.advance(state, sample.turn))
 
 
-def _adds_alike(low: State, high: State, after_low: State, after_high: State) -> bool:
-    """Both costs must rise by one amount of 0 or more, and the other entries must agree"""
-    if math.inf in (after_low[0], after_high[0]):
-        return after_low[0] == after_high[0]
-    shifted = after_low[0] - low[0] + high[0], *after_low[1:]
-    rises = after_low[0] >= low[0] or _is_near(after_low[0], low[0])
-    return rises and all(map(_is_near, shifted, after_high))
+def check_monotone(stepper: Stepper, low: Sample, high: Sample) -> None:
+    """Raise `BrokenPromise` if one turn leads from the `low` state to the greater result."""
+    if high.following[0] == math.inf:
+        return
+    if not all(map(_is_no_greater, low.following, high.following, stepper.noise)):
+        raise _broken(stepper, "monotone", _compared(low, high, "the first result is no greater"))
 
 
-def _is_near(one: float, other: float) -> bool:
-    return math.isclose(one, other, abs_tol=1e-9)
+def _check_additive(stepper: Stepper, low: Sample, high: Sample) -> None:
+    check_rise(stepper, low)
+    expected = (low.following[0] - low.state[0] + high.state[0], *low.following[1:])
+    if low.following[0] == high.following[0] == math.inf:
+        return
+    if not all(map(is_near, expected, high.following, stepper.noise)):
+        rule = "both costs rise by one amount, and the other entries agree"
+        raise _broken(stepper, "additive", _compared(low, high, rule))
+
+
+def _is_no_greater(one: float, other: float, noise: float) -> bool:
+    return one <= other or is_near(one, other, noise)
+
+
+def _compared(low: Sample, high: Sample, rule: str) -> str:
+    return (
+        f"the state {_shown(low.state)} is no greater than {_shown(high.state)}. "
+        f"But {_told(low)}, and from the other state to {_shown(high.following)}. "
+        f"The promise says that {rule}"
+    )
+
+
+def _told(step: Sample) -> str:
+    turn = step.turn
+    return (
+        f"job {turn.job}, after {turn.position} jobs and at the factor {turn.factor:g}, "
+        f"leads from {_shown(step.state)} to {_shown(step.following)}"
+    )
+
+
+def _shown(state: State) -> str:
+    entries = ", ".join(f"{entry:.7g}" for entry in state)
+    return f"({entries})"
+
+
+def _broken(stepper: Stepper, promise: str, counterexample: str) -> BrokenPromise:
+    return BrokenPromise(
+        f"{stepper.code.title} is not {promise}. A counterexample: {counterexample}. "
+        f"Leave out {promise}=True"
+    )

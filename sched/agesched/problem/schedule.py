@@ -12,8 +12,9 @@ import numpy as np
 from agesched.problem import checks
 from agesched.problem.instance import Instance
 from agesched.problem.model import latest_on_time, tardiness
+from agesched.problem.stepping import State
 from agesched.problem.units import time_unit
-from agesched.problem.variant import State, Variant
+from agesched.problem.variant import Variant
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +28,8 @@ class Schedule:
 
     Attributes
     ----------
+    instance
+        The jobs.
     sequence
         Job indices, first to last.
     completion
@@ -71,6 +74,10 @@ class Trajectory:
 
     Attributes
     ----------
+    variant
+        The problem.
+    sequence
+        Job indices, first to last.
     states
         The state after each job of `sequence`, up to the first that is infeasible.
     objective
@@ -87,35 +94,60 @@ class Trajectory:
 
     @property
     def feasible(self) -> bool:
+        """Whether no step has made the cost infinite."""
         return not self.late
 
     def to_frame(self, *entries: str) -> pd.DataFrame:
-        """One row a job: its data, its ``factor``, and the state after it, under these names."""
-        instance, order = self.variant.instance, self.sequence
+        """The schedule as a table.
+
+        Parameters
+        ----------
+        *entries
+            A name for each entry of a state; by default "cost", "state 1" and so on.
+
+        Returns
+        -------
+        DataFrame
+            One row a job: its data, its ``factor``, and the state after it.
+        """
+        instance = self.variant.instance
         names = entries or ["cost", *(f"state {k}" for k in range(1, len(self.variant.start)))]
-        jobs = _by_position(_in_order(instance, order) | {"factor": instance.factors_along(order)})
-        return jobs.join(_by_position(self.states, columns=names))
+        jobs = _in_order(instance, self.sequence)
+        jobs["factor"] = instance.factors_along(self.sequence)
+        return _by_position(jobs).join(_by_position(self.states, columns=names))
 
     def schedule(self, starts: Any = None, ends: Any = None) -> Schedule:
-        """The jobs on one machine, with these times, in the order of `sequence`.
+        """The jobs on one machine, for a Gantt chart.
 
-        By default a state is the cost and the end, and a job takes its normal time × the factor.
+        Parameters
+        ----------
+        starts
+            When each job of `sequence` starts. By default it takes its normal time × the factor.
+        ends
+            When each ends. By default a state is the cost and the end.
+
+        Returns
+        -------
+        Schedule
+            With those times, and this objective.
         """
-        instance, order = self.variant.instance, list(self.sequence)
+        instance = self.variant.instance
+        order = list(self.sequence)
         if not self.feasible:
             raise ValueError(f"the schedule is infeasible at job {self.late[0]}, and has no times")
         if ends is None and len(self.variant.start) != 2:
             raise ValueError(f"a state of several clocks does not say when a job ends: {TIMES}")
-        ends = np.array(self.states)[:, 1] if ends is None else np.array(ends, float)
-        taken = instance.processing[order] * instance.factors_along(order)
-        if ends.shape != taken.shape or np.shape(ends if starts is None else starts) != ends.shape:
+        if any(times is not None and np.shape(times) != (len(order),) for times in (starts, ends)):
             raise ValueError(f"starts and ends need one value for each of the {len(order)} jobs")
-        starts = ends - taken if starts is None else np.array(starts, float)
-        if not ((np.append(0, ends[:-1]) <= latest_on_time(starts)) & (starts <= ends)).all():
+        ends = np.array(self.states)[:, 1] if ends is None else np.array(ends, float)
+        durations = instance.processing[order] * instance.factors_along(order)
+        starts = ends - durations if starts is None else np.array(starts, float)
+        machine_free = np.append(0, ends[:-1])
+        if not ((machine_free <= latest_on_time(starts, ends.max())) & (starts <= ends)).all():
             raise ValueError(f"by these times, the jobs do not run one after another: {TIMES}")
-        return Schedule(
-            instance, self.sequence, (*ends.tolist(),), self.objective, (), (*starts.tolist(),)
-        )
+        completion = tuple(ends.tolist())
+        start = tuple(starts.tolist())
+        return Schedule(instance, self.sequence, completion, self.objective, late=(), start=start)
 
 
 @overload
@@ -125,13 +157,41 @@ def evaluate(instance: Variant, sequence: Iterable[int]) -> Trajectory: ...
 def evaluate(instance: Instance | Variant, sequence: Iterable[int]) -> Schedule | Trajectory:
     """Run the jobs in the given order: without idle time, or as a variant's step has it.
 
-    `sequence` holds each 0-based job index once; anything else raises ``ValueError``.
+    Parameters
+    ----------
+    instance
+        An `Instance` or a `Variant`.
+    sequence
+        Each 0-based job index, once. Anything else raises ``ValueError``.
+
+    Returns
+    -------
+    Schedule or Trajectory
+        The second for a variant. Both have ``objective``, ``feasible``, ``late`` and ``to_frame``.
+
+    Examples
+    --------
+    >>> import agesched as sched
+    >>> instance = sched.Instance([4, 7], due=[5, 9], agent="AB", alpha=0)
+    >>> schedule = sched.evaluate(instance, [1, 0])
+    >>> schedule.completion, schedule.objective, schedule.feasible
+    ((7.0, 11.0), 6.0, True)
     """
     order = permutation(sequence, instance.n)
     if isinstance(instance, Variant):
-        states = tuple(instance.walk(order))
-        last, cost = order[len(states) - 1], states[-1][0]
-        return Trajectory(instance, order, states, cost, (last,) if cost == math.inf else ())
+        return _trajectory(instance, order)
+    return _schedule(instance, order)
+
+
+def _trajectory(variant: Variant, order: tuple[int, ...]) -> Trajectory:
+    steps = list(variant.stepper().walk(order))
+    states = tuple(step.following for step in steps)
+    cost = states[-1][0]
+    late = (steps[-1].turn.job,) if cost == math.inf else ()
+    return Trajectory(variant, order, states, cost, late)
+
+
+def _schedule(instance: Instance, order: tuple[int, ...]) -> Schedule:
     jobs = np.array(order)
     completion = np.cumsum(instance.processing[jobs] * instance.factors_along(jobs))
     due = instance.due[jobs]
@@ -155,13 +215,17 @@ def _by_position(data: Any, **options: Any) -> pd.DataFrame:
 
 
 def permutation(sequence: Any, n: int) -> tuple[int, ...]:
+    """Return `sequence` if it holds each of `n` jobs once, or raise ``ValueError``."""
     if isinstance(sequence, str) or not isinstance(sequence, Iterable):
         raise ValueError(f"sequence must be a list of job indices, not {sequence!r}")
     order = sequence.tolist() if isinstance(sequence, np.ndarray) else list(sequence)
+    if not order:
+        raise ValueError("sequence is empty: no schedule exists, or none was found")
     seen = [False] * n
     for position, job in enumerate(order):
         if type(job) is not int or not 0 <= job < n:
-            job = order[position] = checks.whole("a job index in sequence", job, 0, n - 1)
+            job = checks.whole("a job index in sequence", job, 0, n - 1)
+            order[position] = job
         if seen[job]:
             raise ValueError(f"sequence holds job {job} twice")
         seen[job] = True

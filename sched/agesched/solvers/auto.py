@@ -11,7 +11,6 @@ from agesched.solvers.exact.method import exact
 from agesched.solvers.exact.settings import Settings
 from agesched.solvers.heuristics.ils.search import (
     UNTIMED_ITERATIONS,
-    iterated_local_search,
     search_on,
 )
 from agesched.solvers.search.feasibility import offer_feasible
@@ -31,7 +30,7 @@ def prove(run: Run, settings: Settings) -> None:
     """The method ``exact``: the strongest search for a proof that the problem allows."""
     if isinstance(run.problem, Variant) and not run.problem.monotone:
         run.notes.append("without monotone=True only 'enumerate' can prove: this is 'ils'")
-        iterated_local_search(run, None if run.time_limit < math.inf else UNTIMED_ITERATIONS)
+        _search_locally(run, settings)
     elif run.is_native and run.jobs.curve.has_shape:
         exact(run, settings)
     else:
@@ -67,5 +66,9 @@ def _without_shape(run: Run, settings: Settings) -> None:
         with suppress(LimitReached):
             prove_by_sets(run, settings) if can_prove else enumerate_all(run)
         run.time_limit = whole
+    _search_locally(run, settings)
+
+
+def _search_locally(run: Run, settings: Settings) -> None:
     if not run.settled and offer_feasible(run, settings.memory):
-        search_on(run, math.inf if whole < math.inf else UNTIMED_ITERATIONS)
+        search_on(run, math.inf if run.time_limit < math.inf else UNTIMED_ITERATIONS)

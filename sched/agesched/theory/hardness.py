@@ -9,15 +9,36 @@ from agesched.problem.model import aging_factor, latest_on_time
 
 
 class Reduction(NamedTuple):
-    """The numbers split into equal halves exactly when the optimum is at most `threshold`."""
+    """The numbers split into equal halves exactly when the optimum is at most `threshold`.
+
+    Attributes
+    ----------
+    instance
+        The scheduling instance.
+    threshold
+        The cost that separates the two answers.
+    lead
+        ℓ, the length of the first job of B; 0 without aging.
+    """
 
     instance: Instance
     threshold: float
-    lead: int = 0  # ℓ
+    lead: int = 0
 
 
 def has_partition(numbers: Sequence[int]) -> bool:
-    """Whether some of the numbers add up to half of their sum. Uses no scheduling."""
+    """Decide PARTITION, without any scheduling.
+
+    Parameters
+    ----------
+    numbers
+        Positive whole numbers.
+
+    Returns
+    -------
+    bool
+        Whether some of them add up to half of their sum.
+    """
     sums = {0}
     for number in numbers:
         sums |= {total + number for total in sums}
@@ -25,16 +46,31 @@ def has_partition(numbers: Sequence[int]) -> bool:
 
 
 def from_partition(numbers: Sequence[int], alpha: float = 0, lead: int | None = None) -> Reduction:
-    """The scheduling instance for positive whole `numbers`. An odd sum is first doubled.
+    """The scheduling instance for an instance of PARTITION.
 
     For α > 0 a job of B with p = d = ℓ goes first, and makes the factor nearly the constant
     (1 + ℓ)^α. With Q the sum of the numbers and Y the threshold without aging, the answer is
-    right whenever (1 + Q/(1 + ℓ))^α − 1 ≤ 1/(2Y). By default `lead` is the least such ℓ.
+    right whenever (1 + Q/(1 + ℓ))^α − 1 ≤ 1/(2Y).
+
+    Parameters
+    ----------
+    numbers
+        Positive whole numbers. If their sum is odd, they are first doubled.
+    alpha
+        The aging index, 0 or more.
+    lead
+        ℓ; by default the least at which the answer is sure to be right.
+
+    Returns
+    -------
+    Reduction
+        The instance and its threshold.
     """
     numbers = [checks.whole("numbers", number, 1) for number in numbers]
     if sum(numbers) % 2:
         numbers = [2 * number for number in numbers]
-    total, count = sum(numbers), len(numbers)
+    total = sum(numbers)
+    count = len(numbers)
     threshold = (total**2 + sum(number**2 for number in numbers)) / 2 + total / 2
     if checks.number("alpha", alpha) == 0:
         due = [0] * count + [total / 2 + 1]
@@ -54,8 +90,19 @@ def smith_backward(instance: Instance) -> list[int]:
     """Minimise the sum of A's completion times at α = 0, with B on time, in polynomial time.
 
     From the back: a job of B goes last if one can, and otherwise A's longest job.
+
+    Parameters
+    ----------
+    instance
+        Its aging, and A's weights and due dates, play no part.
+
+    Returns
+    -------
+    list of int
+        An optimal sequence.
     """
-    left, backwards = set(range(instance.n)), []
+    left = set(range(instance.n))
+    backwards = []
     while left:
         end = sum(instance.processing[job] for job in left)
         of_a = [job for job in left if not instance.is_b[job]]

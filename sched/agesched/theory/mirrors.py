@@ -8,7 +8,7 @@ from agesched.problem import Instance, checks
 from agesched.solvers.exact.relaxation.grid import grid_of
 from agesched.solvers.exact.relaxation.network import network_of
 from agesched.solvers.exact.relaxation.paths import Paths
-from agesched.solvers.ga.operators import draft, empty_edge_map, fill_edge_map
+from agesched.solvers.ga.operators import draft, empty_edge_map
 from agesched.solvers.runtime.compiled import seed_kernels
 from agesched.solvers.search.backward.rules import renumber
 from agesched.solvers.search.jobs import jobs_of
@@ -16,20 +16,27 @@ from agesched.solvers.search.jobs import jobs_of
 GRID_POINTS = 10_000
 
 
-def edge_map(mother: Sequence[int], father: Sequence[int]) -> dict[int, list[int]]:
-    """The edge map of two orders of the same labels, as ``ga`` builds it."""
-    labels, edges = sorted(mother), empty_edge_map(len(mother))
-    fill_edge_map(edges, np.searchsorted(labels, [mother, father]))
-    return {
-        label: sorted(labels[other] for other in edges.neighbours[job, : edges.degree[job]])
-        for job, label in enumerate(labels)
-    }
-
-
 def children(
     mother: Sequence[int], father: Sequence[int], count: int, mutation_rate: float, seed: int = 0
 ) -> list[tuple[int, ...]]:
-    """Children of two orders of the same labels, by the edge recombination of ``ga``."""
+    """Children of two orders of the same labels, by the edge recombination of ``ga``.
+
+    Parameters
+    ----------
+    mother, father
+        The two orders.
+    count
+        How many children to make.
+    mutation_rate
+        Pm, the chance of each of the two mutations at each job.
+    seed
+        The same seed gives the same children.
+
+    Returns
+    -------
+    list of tuple
+        The order of each child.
+    """
     labels = np.unique(mother)
     if not labels.tolist() == sorted(mother) == sorted(father):
         raise ValueError("the two parents must hold the same labels, each once")
@@ -42,8 +49,22 @@ def children(
 
 
 def path_bound(instance: Instance, rewards: Sequence[float]) -> float:
-    """The first bound of ``exact``: the shortest path at these rewards, plus their sum."""
-    jobs, multipliers = jobs_of(instance), np.array(rewards, float)
+    """The first bound of ``exact``: a shortest path that may repeat jobs, or leave them out.
+
+    Parameters
+    ----------
+    instance
+        Its curve must be monotone, and concave or convex.
+    rewards
+        The Lagrangian multiplier of each job.
+
+    Returns
+    -------
+    float
+        The length of the shortest path at these rewards, plus their sum.
+    """
+    jobs = jobs_of(instance)
+    multipliers = np.array(rewards, float)
     if not jobs.curve.has_shape:
         raise ValueError("this bound needs a curve with a shape")
     if multipliers.shape != (instance.n,):

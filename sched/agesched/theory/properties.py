@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Iterator
-from itertools import islice, permutations
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,10 +14,12 @@ from agesched.problem.curve import Aging
 from agesched.problem.function import factor_of
 from agesched.problem.model import cost_tolerance
 from agesched.solvers.bnb import dominance
-from agesched.solvers.bnb.bounds import paper_bound
 from agesched.solvers.bnb.dominance import property_1, property_2, property_3, property_4
-from agesched.solvers.search.bounds import ranking_of, valid_bound
-from agesched.solvers.search.jobs import Jobs, jobs_of, makespan
+from agesched.solvers.bnb.path import KEPT, Path, place, root_path
+from agesched.solvers.bnb.pruning import Pruning, bound_of, pruning_of, removing_property
+from agesched.solvers.bnb.settings import BranchAndBound
+from agesched.solvers.search.jobs import Jobs, jobs_of
+from agesched.solvers.search.orders import all_orders
 from agesched.solvers.search.pricing import Pricer
 
 Condition = Callable[[Jobs, dominance.Interchange], bool]
@@ -41,103 +43,170 @@ CONDITIONS: dict[int, dict[str, Condition]] = {
 }
 """The conditions of properties 1 to 4, one by one, so that each can be dropped."""
 
-_jobs_of = functools.lru_cache(1)(jobs_of)  # a node is asked many things in a row
+CHECKED_JOBS = 6  # of the random nodes on which every ending is tried
 
 
 class Node(NamedTuple):
-    """The first jobs of a schedule. For properties 1 to 4 it is S′, and ends with j and then i."""
+    """The first jobs of a schedule. For properties 1 to 4 it is S′, and ends with j and then i.
+
+    Attributes
+    ----------
+    instance
+        The jobs.
+    prefix
+        The indices of those that are placed, first to last.
+    """
 
     instance: Instance
     prefix: tuple[int, ...]
 
     def swapped(self) -> "Node":
         """S: the same node with its last two jobs interchanged."""
-        return Node(self.instance, (*self.prefix[:-2], *self.prefix[:-3:-1]))
+        *earlier, j, i = self.prefix
+        return Node(self.instance, (*earlier, i, j))
 
     def rest(self) -> list[int]:
+        """The jobs that are not placed."""
         return [job for job in range(self.instance.n) if job not in self.prefix]
-
-    @property
-    def jobs(self) -> Jobs:
-        return _jobs_of(self.instance)
 
     def endings(self) -> np.ndarray:
         """The objective for each order of the other jobs; infinite where B is late."""
-        orders = np.array([(*self.prefix, *ending) for ending in permutations(self.rest())])
-        return Pricer(self.instance, self.jobs).costs(orders)
-
-    def state(self, size: int) -> tuple[float, float]:
-        """The work and the clock after the first `size` jobs."""
-        first = np.array(self.prefix[:size], np.int64)
-        return float(self.jobs.load[first].sum()), makespan(self.jobs, first)
+        places = all_orders(self.instance.n, fixed=len(self.prefix))
+        orders = np.take([*self.prefix, *self.rest()], places)
+        return Pricer(self.instance, _searched(self).jobs).costs(orders)
 
     def pair(self) -> dominance.Interchange:
+        """The last two jobs, and when each ends in S and in S′."""
+        jobs, _, path = _searched(self)
         j, i = self.prefix[-2:]
-        return dominance.interchange(self.jobs, i, j, *self.state(len(self.prefix) - 2))
+        start = len(self.prefix) - 2
+        return dominance.interchange(jobs, i, j, path.work[start], path.clock[start])
+
+
+class _Searched(NamedTuple):
+    """What ``bnb`` holds when it is at a node."""
+
+    jobs: Jobs
+    pruning: Pruning
+    path: Path
+
+
+@functools.lru_cache(2)  # a node is asked many things in a row
+def _searched(node: Node) -> _Searched:
+    jobs = jobs_of(node.instance)
+    path = root_path(node.instance.n)
+    for size, job in enumerate(node.prefix):
+        place(jobs, path, size, job)
+    return _Searched(jobs, pruning_of(jobs, BranchAndBound()), path)
 
 
 def applies(number: int, node: Node) -> bool:
-    """Whether property `number` removes the node."""
-    jobs = node.jobs
-    if number in PAIR_PROPERTIES:
-        return PAIR_PROPERTIES[number](jobs, node.pair())
-    work, clock = node.state(len(node.prefix))
-    if number == 6:
-        return dominance.property_6(jobs, node.prefix[-1], clock)
-    return any(dominance.property_5(jobs, job, work, clock) for job in node.rest())
+    """Whether one of the paper's properties removes a node.
 
+    Parameters
+    ----------
+    number
+        Of the property, from 1 to 6.
+    node
+        With at least one job.
 
-def bounds_at_root(instance: Instance) -> dict[str, float]:
-    """The published and the valid bound, before any job is placed."""
-    return bounds(Node(instance, ()))
+    Returns
+    -------
+    bool
+        True if ``bnb`` would remove it by that property.
+    """
+    jobs, pruning, path = _searched(node)
+    return removing_property(jobs, pruning.only(number), path, len(node.prefix)) != KEPT
 
 
 def check_rules(
     trials: int, alpha: float, seed: int = 0, other_readings: bool = False, aging: Aging = "power"
 ) -> pd.DataFrame:
-    """On `trials` random nodes: how often each rule ``applied``, and how often it was ``wrong``.
+    """Hold each property and both bounds against every ending of random nodes.
 
     An interchange is wrong if any ending makes S worse than S′; a claim of infeasibility, if any
-    ending is feasible; a bound, if any ending costs less. `other_readings` adds those of
-    properties 1 and 4.
+    ending is feasible; a bound, if any ending costs less.
+
+    Parameters
+    ----------
+    trials
+        The number of nodes.
+    alpha, aging
+        The aging index and curve, as for `agesched.Instance`.
+    seed
+        The same seed gives the same nodes.
+    other_readings
+        Also check the other readings of properties 1 and 4.
+
+    Returns
+    -------
+    DataFrame
+        A row for each rule: how often it ``applied``, and how often it was ``wrong``.
     """
     swaps = {f"property {number}": rule for number, rule in PAIR_PROPERTIES.items()}
-    swaps |= OTHER_READINGS if other_readings else {}
+    if other_readings:
+        swaps |= OTHER_READINGS
     rules = [*sorted([*swaps, "property 5", "property 6"]), "valid bound", "published bound"]
-    nodes = islice(_random_nodes(6, alpha, seed, aging), trials)
+    nodes = islice(_random_nodes(CHECKED_JOBS, alpha, seed, aging), trials)
     faults = pd.DataFrame([_faults(node, swaps) for node in nodes], columns=rules, dtype=float)
     return pd.DataFrame({"applied": faults.count(), "wrong": faults.sum().astype(int)})
 
 
 def _faults(node: Node, swaps: dict[str, Condition]) -> dict[str, Any]:
     """For each rule that applies to the node: whether it is wrong there."""
-    best, pair = node.endings().min(), node.pair()
-    removing = [name for name, rule in swaps.items() if rule(node.jobs, pair)]
-    faults = dict.fromkeys(removing, bool(removing) and _swap_is_worse(node))
-    faults |= {f"property {k}": best < math.inf for k in (5, 6) if applies(k, node)}
+    jobs, pruning, path = _searched(node)
+    pair = node.pair()
+    best = node.endings().min()
+    faults = {name: _swap_is_worse(node) for name, rule in swaps.items() if rule(jobs, pair)}
+    for number in (5, 6):
+        if applies(number, node):
+            faults[f"property {number}"] = best < math.inf
     if best < math.inf:
-        faults |= {rule: bool(_exceeds(bound, best)) for rule, bound in bounds(node).items()}
+        published = pruning._replace(has_valid_bound=False, has_paper_bound=True)
+        for name, chosen in ("valid bound", pruning), ("published bound", published):
+            faults[name] = _exceeds(bound_of(jobs, chosen, path, len(node.prefix)), best)
     return faults
 
 
 def counterexample(
     number: int, dropped: str, trials: int, alpha: float, seed: int = 0, aging: Aging = "power"
 ) -> Node | None:
-    """A node of three jobs that the property, without one condition, would wrongly remove."""
+    """Show that a property needs one of its conditions.
+
+    Parameters
+    ----------
+    number
+        Of the property, from 1 to 4.
+    dropped
+        The name of the condition, as in `CONDITIONS`.
+    trials
+        The number of random nodes to try.
+    alpha, aging
+        The aging index and curve, as for `agesched.Instance`.
+    seed
+        The same seed gives the same nodes.
+
+    Returns
+    -------
+    Node or None
+        A node of three jobs that the property would wrongly remove without that condition.
+    """
     kept = [condition for name, condition in CONDITIONS[number].items() if name != dropped]
     for instance, _ in islice(_random_nodes(3, alpha, seed, aging, AGENTS[number]), trials):
         node = Node(instance, (1, 0))
-        jobs, pair = node.jobs, node.pair()
+        jobs = _searched(node).jobs
+        pair = node.pair()
         if all(condition(jobs, pair) for condition in kept) and _swap_is_worse(node):
             return node._replace(instance=instance.replace(names=["i", "j", "k"]))
     return None
 
 
 def _random_nodes(
-    n: int, alpha: float, seed: int, aging: Aging, agents: str = ""
+    n: int, alpha: float, seed: int, aging: Aging, first_agents: str = ""
 ) -> Iterator[Node]:
     """Few distinct values, so that ties are common. Due dates are early, common, or anywhere."""
-    rng, positions = np.random.default_rng(seed), np.arange(1, n + 1)
+    rng = np.random.default_rng(seed)
+    positions = np.arange(1, n + 1)
 
     def pick(*values: Any) -> Any:
         return values[rng.integers(len(values))]
@@ -147,26 +216,18 @@ def _random_nodes(
         work = np.cumsum(processing) - processing
         horizon = np.cumsum(processing * factor_of(aging, alpha, processing, work, positions))[-1]
         due = rng.integers(0, int(pick(0.4, 1.3, 1.3) * horizon) + 2, n)
-        due = np.full(n, due[0]) if rng.random() < 0.3 else due
+        if rng.random() < 0.3:
+            due[:] = due[0]
         agent = np.where(rng.random(n) < pick(0, 0.4, 0.4), "B", "A")
-        agent[: len(agents)] = list(agents)  # of the first jobs
+        agent[: len(first_agents)] = list(first_agents)
         instance = Instance(processing, due, rng.integers(1, 6, n), agent, alpha, aging=aging)
-        yield Node(instance, tuple(rng.permutation(n)[: rng.integers(2, n)].tolist()))
-
-
-def bounds(node: Node) -> dict[str, float]:
-    jobs, first, (work, clock) = node.jobs, list(node.prefix), node.state(len(node.prefix))
-    ranking, placed = ranking_of(jobs), np.array([job in first for job in range(node.instance.n)])
-    paid = float(jobs.weight[first] @ np.maximum(0, jobs.completions(first) - jobs.due[first]))
-    return {
-        "valid bound": paid + valid_bound(jobs, ranking, placed, work, clock),
-        "published bound": paid + paper_bound(jobs, ranking, placed, clock),
-    }
+        order = rng.permutation(n).tolist()
+        yield Node(instance, tuple(order[: rng.integers(2, n)]))
 
 
 def _swap_is_worse(node: Node) -> bool:
-    return bool(_exceeds(node.swapped().endings(), node.endings()).any())
+    return _exceeds(node.swapped().endings(), node.endings())
 
 
-def _exceeds(cost: np.ndarray | float, other: np.ndarray) -> np.ndarray:
-    return cost > other + cost_tolerance(other)
+def _exceeds(cost: np.ndarray | float, other: np.ndarray) -> bool:
+    return bool(np.any(cost > other + cost_tolerance(other)))

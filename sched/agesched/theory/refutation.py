@@ -1,26 +1,37 @@
 """Seeking the smallest model on which a rule or a bound is wrong, by brute force."""
 
 import math
-import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from agesched.problem import Instance, Problem, checks
-from agesched.problem.model import cost_tolerance
-from agesched.solvers.bnb import own
-from agesched.theory import properties as paper
+from agesched.problem import Problem, Variant
+from agesched.problem.usercode import name_of
+from agesched.solvers.bnb.audit import Audit, audit_of
+from agesched.solvers.bnb.own import as_variant
+from agesched.solvers.bnb.settings import BranchAndBound
 
 MAX_JOBS = 8
-BOUNDS = {"valid": "valid bound", "paper": "published bound"}
+BOUND_NAMES = {"valid": "valid bound", "paper": "published bound"}
 
 
 @dataclass(frozen=True)
 class Refutation:
-    """The `culprit` is wrong at the node `order` of the `model`. Print it for the whole story."""
+    """A counterexample. Print it for the jobs, the node and the two costs.
+
+    Attributes
+    ----------
+    model
+        The instance or variant.
+    culprit
+        The name of the rule or bound that is wrong.
+    order
+        The node at which it is wrong.
+    cause
+        What it does there, in words.
+    """
 
     model: Problem
     culprit: str
@@ -28,14 +39,37 @@ class Refutation:
     cause: str
 
     def __str__(self) -> str:
-        variant = own.as_variant(self.model)
-        data = variant.data if variant is self.model else {}
-        columns = {name: x for name, x in data.items() if np.shape(x) == (variant.n,)}
-        table = variant.instance.to_frame().assign(job=range(variant.n), **columns)
-        others = [f"{name} = {x}" for name, x in data.items() if name not in columns]
-        state = ", ".join(f"{x:.7g}" for x in [variant.start, *variant.walk(self.order)][-1])
+        variant = as_variant(self.model)
+        table = variant.instance.to_frame().assign(job=range(variant.n))
+        other_data = []
+        for name, values in getattr(self.model, "data", {}).items():
+            if np.shape(values) == (variant.n,):
+                table[name] = values
+            else:
+                other_data.append(f"{name} = {values}")
+        states = [variant.start, *(step.following for step in variant.stepper().walk(self.order))]
+        state = ", ".join(f"{entry:.7g}" for entry in states[-1])
         node = f"The node {list(self.order)} has the state ({state}). {self.cause}"
-        return "\n".join([repr(self.model), table.to_string(index=False), *others, node])
+        return "\n".join([repr(self.model), table.to_string(index=False), *other_data, node])
+
+
+@dataclass(frozen=True)
+class Untested:
+    """No counterexample was found, but the models could not have shown one.
+
+    Attributes
+    ----------
+    culprit
+        The name of the rule that never fired, or of what was to be tested on no feasible model.
+    cause
+        Which of those it is, in words.
+    """
+
+    culprit: str
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.culprit} was never tested: {self.cause}. Give more models, or other ones."
 
 
 def refute(
@@ -43,8 +77,8 @@ def refute(
     rules: Iterable[Callable] = (),
     bound: Any = None,
     properties: Iterable[int] = (),
-) -> Refutation | None:
-    """The refutation with the fewest jobs, or None. That is evidence, and no proof.
+) -> Refutation | Untested | None:
+    """Hold rules and a bound against brute force, in the very form that ``bnb`` runs.
 
     A bound is wrong if some completion of a node costs less. Rules are wrong if they remove every
     optimal schedule: one by itself, or several together.
@@ -52,78 +86,98 @@ def refute(
     Parameters
     ----------
     models
-        Instances, variants or cases, of at most eight jobs.
-    rules, bound, properties
-        As for ``bnb``. The paper's properties take part only if they are named.
+        Instances, variants or the cases of a design, of at most eight jobs.
+    rules
+        Functions of ``(node, jobs)`` that return True to remove the node.
+    bound
+        A function of ``(node, jobs)``; or, on instances, ``"valid"`` or ``"paper"``.
+    properties
+        Which of the paper's properties to use beside the rules, on instances.
+
+    Returns
+    -------
+    Refutation, Untested or None
+        The counterexample with the fewest jobs; or else word that one of the `rules` never fired;
+        or else None, which is evidence and no proof.
+
+    Examples
+    --------
+    >>> import agesched as sched
+    >>> from agesched import theory
+    >>> instance = sched.Instance([2, 10], due=[10, 10], weight=[3, 10], alpha=0)
+    >>> theory.refute([instance], bound="paper").cause
+    'There published bound gives 20, but the schedule [1, 0] costs 6.'
     """
-    rules, numbers = own.listed(rules), [checks.whole("properties", k, 1, 6) for k in properties]
-    models = [models] if isinstance(models, Problem) else models
-    models = [x if isinstance(x, Problem) else getattr(x, "instance", x) for x in models]
-    for model in (x for x in models if not isinstance(x, Problem) or x.n > MAX_JOBS):
-        raise ValueError(f"refute takes models of at most {MAX_JOBS} jobs, and not {model!r}")
-    if not models or not (rules or bound or numbers):
+    settings = BranchAndBound(properties, "none" if bound is None else bound, rules=rules)
+    problems = _problems(models)
+    own_names = [name_of(rule) for rule in settings.rules]
+    names = own_names + [f"property {number}" for number in settings.properties or ()]
+    bound_name = name_of(bound) if callable(bound) else BOUND_NAMES.get(bound, "")
+    if not problems or not (names or bound_name):
         raise ValueError("there is nothing to check: give models, and a rule or a bound")
-    if not callable(bound) and bound is not None:
-        bound = BOUNDS[checks.one_of("bound", bound, BOUNDS)]
-    if (numbers or isinstance(bound, str)) and not all(isinstance(x, Instance) for x in models):
+    is_papers = settings.properties or settings.bound in ("valid", "paper")
+    if is_papers and any(isinstance(problem, Variant) for problem in problems):
         raise ValueError("the paper's properties and bounds need the standard problem")
-    if not any(len(order) == model.n for model in models for order, _ in _nodes(model)):
-        warnings.warn("no model is feasible, so nothing could be refuted", stacklevel=2)
-    found = (_refuted(model, rules, bound, numbers) for model in sorted(models, key=len))
-    return next(filter(None, found), None)
 
-
-def _refuted(model: Any, rules: list[Any], bound: Any, numbers: list[int]) -> Refutation | None:
-    jobs, nodes = own.as_variant(model).jobs, dict(_nodes(model))
-    tests: list[Any] = [partial(own.checked, rule, "rule", jobs=jobs) for rule in rules]
-    tests += [partial(_property, number, model) for number in numbers]
-    names = [*map(own.name_of, rules), *(f"property {number}" for number in numbers)]
-    whole = sorted((node.states[-1, 0], key) for key, node in nodes.items() if not len(node.rest))
-    best = {order[:k]: (cost, order) for cost, order in whole[::-1] for k in range(model.n + 1)}
-    removed: dict[tuple[int, ...], set[int]] = {(): set()}  # by which rules, there or earlier
-    for key in sorted(best, key=len):
-        (cost, order), node = best[key], nodes[key]
-        if isinstance(bound, str):
-            name, value = bound, paper.bounds(paper.Node(model, key))[bound]
-        else:
-            name, value = own.name_of(bound), own.checked(bound or own.nothing, "bound", node, jobs)
-        if value > cost + cost_tolerance(cost):
-            cause = f"There {name} gives {value:.7g}, but the schedule {list(order)} costs"
-            return Refutation(model, name, key, f"{cause} {cost:.7g}.")
-        if key:
-            removed[key] = removed[key[:-1]] | {k for k, test in enumerate(tests) if test(node)}
-
-    for chosen in [*({k} for k in range(len(tests))), set(range(len(tests)))] * bool(whole):
-        (optimum, order), left = whole[0], (cost for cost, x in whole if not removed[x] & chosen)
-        if (cost := next(left, math.inf)) > optimum + cost_tolerance(optimum):
-            key = next(order[:k] for k in range(model.n + 1) if removed[order[:k]] & chosen)
-            name = names[min(removed[key] & chosen)]
-            who = "It leaves" if len(chosen) == 1 else f"Together, {', '.join(names)} leave"
-            what = f"no schedule below {cost:.7g}" if cost < math.inf else "no feasible schedule"
-            cause = f"{name} removes it, but the optimal schedule {list(order)} costs"
-            return Refutation(model, name, key, f"{cause} {optimum:.7g}. {who} {what}.")
+    fired = []  # for each feasible model, whether each rule has removed a node
+    for problem in sorted(problems, key=len):
+        audit = audit_of(problem, settings)
+        if audit.costs.min() < math.inf:
+            fired.append(audit.removed.any(axis=(1, 2)))
+            if found := _wrong_bound(audit, bound_name) or _wrong_rules(audit, names):
+                return Refutation(problem, *found)
+    if not fired:
+        return Untested(bound_name or names[0], "no model is feasible")
+    for name, has_fired in zip(own_names, np.any(fired, axis=0), strict=False):
+        if not has_fired:
+            return Untested(name, f"it never fired on the {len(fired)} feasible models")
     return None
 
 
-def _property(number: int, instance: Instance, node: own.Node) -> bool:
-    has_pair = len(node.order) > 1 or number > 4
-    return has_pair and paper.applies(number, paper.Node(instance, tuple(node.order.tolist())))
+Fault = tuple[str, tuple[int, ...], str]  # the last three fields of a `Refutation`
 
 
-def _nodes(model: Problem) -> Iterator[tuple[tuple[int, ...], own.Node]]:
-    """Every feasible partial schedule."""
-    variant = own.as_variant(model)
-    factor = cache(lambda work, position: float(variant.instance.factor(work, position)))
-    stack: list[Any] = [((), [(*variant.start, 0.0, factor(0.0, 1))])]
-    while stack:
-        order, rows = stack.pop()
-        rest, table = [job for job in range(model.n) if job not in order], np.array(rows)
-        ends = table[:, :-2], table[:, -2], table[:, -1]
-        yield order, own.frozen(np.array(order, int), np.array(rest, int), *ends)
-        *state, work, now = rows[-1]
-        for job in rest:
-            after = variant.advance(tuple(state), job, now, work, len(order), (-1, *order)[-1])
-            if after[0] < math.inf:
-                done = work + variant.jobs.processing[job]
-                row = *after, done, factor(done, len(order) + 2) if len(rest) > 1 else now
-                stack.append(((*order, job), [*rows, row]))
+def _problems(models: Any) -> list[Problem]:
+    problems = []
+    for model in [models] if isinstance(models, Problem) else models:
+        problem = model if isinstance(model, Problem) else getattr(model, "instance", model)
+        if not isinstance(problem, Problem) or problem.n > MAX_JOBS:
+            raise ValueError(f"refute takes models of at most {MAX_JOBS} jobs, and not {problem!r}")
+        problems.append(problem)
+    return problems
+
+
+def _wrong_bound(audit: Audit, name: str) -> Fault | None:
+    """The first of the smallest nodes whose bound is too high, with its best completion."""
+    is_wrong = audit.bounds > audit.highest_equal[:, np.newaxis]
+    if not is_wrong.any():
+        return None
+    size = is_wrong.any(axis=0).argmax()
+    row = np.where(is_wrong[:, size], audit.costs, math.inf).argmin()
+    order = audit.orders[row].tolist()
+    cause = (
+        f"There {name} gives {audit.bounds[row, size]:.7g}, "
+        f"but the schedule {order} costs {audit.costs[row]:.7g}."
+    )
+    return name, tuple(order[:size]), cause
+
+
+def _wrong_rules(audit: Audit, names: list[str]) -> Fault | None:
+    """Each rule by itself, and then all together."""
+    everyone = list(range(len(names)))
+    best = audit.costs.argmin()
+    for group in [*([rule] for rule in everyone), everyone]:
+        removed = audit.removed[group]
+        least_kept = audit.costs[~removed.any(axis=(0, 2))].min(initial=math.inf)
+        if least_kept <= audit.highest_equal[best]:
+            continue
+        size, first = np.argwhere(removed[:, best].T)[0]
+        name = names[group[first]]
+        order = audit.orders[best].tolist()
+        who = "It leaves" if len(group) == 1 else f"Together, {', '.join(names)} leave"
+        what = f"no schedule below {least_kept:.7g}"
+        if least_kept == math.inf:
+            what = "no feasible schedule"
+        cause = f"{name} removes it, but the optimal schedule {order} costs {audit.costs[best]:.7g}"
+        return name, tuple(order[:size]), f"{cause}. {who} {what}."
+    return None

@@ -1,14 +1,17 @@
 """A user's rules and bound in ``bnb`` and in ``theory.refute``."""
 
 import math
+import signal
+from contextlib import suppress
 
+import numba
 import numpy as np
 import pytest
 
 from agesched import Instance, Variant, generate, solve, theory
 from benchmarks import rules as written
 from benchmarks import steps
-from tests.support import awkward, close_to
+from tests.support import awkward, brute_force, close_to
 
 pytestmark = pytest.mark.xdist_group("own rules")
 SMALL = [generate(n, 0.4, 0.6, seed=seed) for n in (5, 3, 4) for seed in range(8)]
@@ -25,6 +28,15 @@ def rising(node, jobs):
 
 def falling(node, jobs):
     return len(node.order) > 1 and node.order[-1] < node.order[-2]
+
+
+@numba.njit
+def beyond(node, jobs):
+    return jobs.due[node.order[-1] + 1]
+
+
+def reckless(node, jobs):
+    return beyond(node, jobs) < 0
 
 
 def test_the_papers_rules_as_a_user_writes_them_give_the_same_search():
@@ -96,9 +108,66 @@ def test_the_smallest_refutation_is_found_and_told():
     assert "gives 20, but the schedule [1, 0] costs 6." in str(found)
 
 
-def test_a_check_on_infeasible_models_alone_says_so():
-    with pytest.warns(UserWarning, match="no model is feasible"):
-        assert theory.refute(Instance([2], [1], agent="B"), [rising]) is None
+def test_a_rule_that_was_never_tested_is_named():
+    nothing_feasible = theory.refute(Instance([2], [1], agent="B"), [rising])
+    assert "rising was never tested: no model is feasible" in str(nothing_feasible)
+    assert "it never fired" in str(theory.refute(Instance([2], [1]), [rising]))
+
+
+def due_first(node, jobs):
+    """Of two neighbours that are on time either way, the one due first goes first."""
+    if len(node.order) < 2:
+        return False
+    first, second = jobs.due[node.order[-2]], jobs.due[node.order[-1]]
+    return node.states[-1, 1] <= second < first
+
+
+def test_the_papers_properties_do_not_undo_a_valid_rule():
+    instance = generate(8, 0.4, 0.6, alpha=0, seed=2)
+    result = solve(instance, "bnb", rules=[due_first])
+    assert (result.status, result.objective) == ("optimal", 430)
+    assert result.pruned["due_first"] > 0
+
+
+def test_refute_judges_the_machine_code_that_the_search_runs():
+    def two_of_b(node, jobs):  # numpy adds two truths to True, and numba to 2
+        return len(node.order) > 1 and jobs.is_b[node.order[-1]] + jobs.is_b[node.order[-2]] == 2
+
+    found = theory.refute(SMALL, [two_of_b])
+    assert found.culprit == "two_of_b"
+    assert found.model.is_b[list(found.order[-2:])].all()
+
+
+@pytest.mark.parametrize("check", [lambda x, **more: solve(x[0], "bnb", **more), theory.refute])
+def test_a_helper_of_a_rule_is_bounds_checked(check):
+    with pytest.raises(ValueError, match=r"the rule 'reckless', at the node.*IndexError.*beyond"):
+        check(SMALL, rules=[reckless])
+
+
+def test_a_bound_above_a_cost_that_the_search_meets_is_refused():
+    def too_high(node, jobs):
+        return 1e6 * (len(node.order) == 2)
+
+    with pytest.raises(ValueError, match=r"'too_high' gives 1000000 at the node \[\d, \d\]"):
+        solve(SMALL[0], "bnb", bound=too_high)
+
+
+def test_a_users_bound_is_in_the_users_unit():
+    instance = SMALL[0].replace(weight=SMALL[0].weight * 1e6)
+    found = solve(instance, "bnb", bound=cost_so_far)
+    assert found.objective == close_to(brute_force(instance))
+
+
+def test_ctrl_c_is_raised_again_where_it_was_dropped():
+    def swallowing(node, jobs):
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        return False
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.warns(UserWarning, match="plain Python"), pytest.raises(KeyboardInterrupt):
+        solve(generate(30, 0.2, 0.6), "bnb", 60, rules=[swallowing])
+    signal.signal(signal.SIGINT, previous)
 
 
 def test_two_valid_rules_can_be_wrong_together():

@@ -16,7 +16,8 @@ from agesched.solvers.runtime.compiled import inlined
 from agesched.solvers.search.bounds import earliest_completion
 from agesched.solvers.search.jobs import Jobs, duration, is_b, job_cost
 
-A, B = np.False_, np.True_  # as `is_b` tells the agents
+A = np.False_  # as `is_b` tells the agents
+B = np.True_
 
 
 class Interchange(NamedTuple):
@@ -68,7 +69,8 @@ def passes_ratio_test(jobs: Jobs, pair: Interchange) -> bool:
     two brackets have the same sign if the longer job goes first and the machine ages, or the
     shorter and it learns. Otherwise the costs themselves must agree as well.
     """
-    i, j = pair.i, pair.j
+    i = pair.i
+    j = pair.j
     signs_agree = jobs.curve.never_falls if jobs.curve.longest_first else jobs.curve.never_rises
     if not signs_agree and not costs_no_more(jobs, pair):
         return False

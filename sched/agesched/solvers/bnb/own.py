@@ -1,150 +1,292 @@
-"""A user's rules, bound and step, as one function that the search asks about each node."""
+"""A user's step, rules and bound, as the functions that the search asks about each node."""
 
 import functools
 import math
 from collections.abc import Callable, Iterable
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numba
 import numpy as np
 
 from agesched.problem import Problem, Variant
-from agesched.problem.releases import released
-from agesched.solvers.runtime.compiled import LEAN, Array
-from agesched.solvers.runtime.steps import compiled
+from agesched.problem.model import latest_on_time, tardiness
+from agesched.problem.promises import BrokenPromise
+from agesched.problem.stepping import NO_JOB, State
+from agesched.problem.units import time_unit
+from agesched.problem.usercode import UserCode
+from agesched.solvers.bnb.path import BY_BOUND, FIRST_RULE, INFEASIBLE, KEPT, Path
+from agesched.solvers.runtime.compiled import LEAN, Array, as_index, inlined
+from agesched.solvers.runtime.steps import StepData, StepLoops, StepParts, for_loops
 from agesched.solvers.search.jobs import Jobs, factor
-from agesched.solvers.search.pricing import VariantPricer
 from agesched.solvers.search.run import Run
-from agesched.tracing import trace
 
-KEPT, BY_BOUND, INFEASIBLE, FIRST_RULE = 0, 7, 8, 9  # a node's fates; 1 to 6 are the properties
-_VISITS: dict[Any, Any] = {}
+NO_RULE = 2**31  # in place of a rule's index, if none removes a node
 
 
-class Node(NamedTuple):
-    """A partial schedule of k jobs. Its arrays cannot be written to."""
+class PartialSchedule(NamedTuple):
+    """A node of k jobs, as a user's rule or bound gets it. It cannot be written to.
 
-    order: Array  # the k jobs
-    rest: Array  # the others, by index
-    states: Array  # k + 1 rows: the start, and the state after each job
-    work: Array  # k + 1 entries: the work done at each of those points
-    factors: Array  # and the factor of the job that runs next
+    Attributes
+    ----------
+    order
+        The k jobs.
+    rest
+        The others, by index.
+    states
+        k + 1 rows: the start, and the state after each job. For an instance a state is the cost
+        and the clock.
+    work
+        k + 1 entries: the work done at each of those points.
+    factors
+        k + 1 entries: the factor of the job that runs next.
+    """
 
-
-def frozen(*arrays: Array) -> Node:
-    views = [array.view() for array in arrays]
-    for view in views:
-        view.flags.writeable = False
-    return Node(*views)
-
-
-def as_variant(model: Problem) -> Variant:
-    """An instance's state is its cost and its clock."""
-    zeros = np.zeros(model.n)
-    return model if isinstance(model, Variant) else Variant(model, released, release=zeros)
-
-
-def name_of(function: Any) -> str:
-    return getattr(function, "__name__", type(function).__name__)
+    order: Array
+    rest: Array
+    states: Array
+    work: Array
+    factors: Array
 
 
-def listed(rules: Any) -> list[Any]:
-    if not isinstance(rules, Iterable) or not all(map(callable, rules := list(rules))):
-        raise ValueError(f"rules must be a list of functions of (node, jobs), not {rules!r}")
-    return list(rules)
+class OwnData(NamedTuple):
+    """What the search keeps for the user's functions. Costs here are in the user's unit."""
+
+    arrays: PartialSchedule  # long enough for every node of the path
+    views: PartialSchedule  # of the same arrays, but read-only
+    bounds: Array  # the bound of the path's node of each size
+    step: StepData
+    is_variant: bool
+    cost_unit: float  # of the search's costs
+    allowance: float  # by which rounding may lift a bound above a cost
 
 
-def checked(function: Any, kind: str, node: Node, jobs: Any) -> Any:
-    """Call a ``"rule"`` or a ``"bound"`` in plain Python. At the root, `order` has no last job."""
-    title = f"the {kind} {name_of(function)!r}, at the node {node.order.tolist()},"
-    try:
-        value = function(node, jobs)
-    except Exception as error:
-        if isinstance(error, IndexError) and len(node.order) == 0:
-            return -math.inf
-        raise ValueError(f"{title} raised {type(error).__name__}: {error}") from error
-    is_flag = isinstance(value, bool | np.bool_)
-    if is_flag != (kind == "rule") or not (is_flag or (isinstance(value, Real) and value == value)):
-        wanted = "True or False" if kind == "rule" else "a number"
-        raise ValueError(f"{title} returned {value!r}, and not {wanted}")
-    return value
+class OwnParts(NamedTuple):
+    """The functions of `_parts_of`, all compiled or all plain."""
+
+    advance: Callable[..., float]
+    first_removing: Callable[..., int]
+    bound: Callable[..., float]
+    visit: Callable[..., int]
 
 
-def nothing(node: Node, jobs: Any) -> float:
+def no_bound(node: PartialSchedule, jobs: Any) -> float:
     return -math.inf
 
 
-def cost_so_far(node: Node, jobs: Any) -> float:
+def cost_so_far(node: PartialSchedule, jobs: Any) -> float:
     return node.states[-1, 0]
 
 
-class Judge:
-    """``visit`` for the search, `plain` and, if every part allows that, `compiled`."""
-
-    def __init__(self, run: Run, rules: list[Any], bound: Any, sequence: Array) -> None:
-        variant, n = as_variant(run.problem), run.instance.n
-        states, work, factors = np.tile(variant.start, (n + 1, 1)), *np.zeros((2, n + 1))
-        factors[0] = factor(run.jobs, 0.0)
-        arrays = sequence, np.arange(n + 1), states, work, factors
-        view, is_own = frozen(*arrays), variant is run.problem
-        self.data = Node(*arrays), view, variant.jobs, is_own
-        root = Node(view.order[:0], view.rest[:n], *(array[:1] for array in view[2:]))
-        run.raise_bound(checked(bound, "bound", root, variant.jobs))
-
-        stepper = run.pricer.stepper if is_own else VariantPricer(variant).stepper
-        parts = [(bound, "bound"), *((rule, "rule") for rule in rules)]
-        self.plain = _visiting(*stepper.plain, *(functools.partial(checked, *x) for x in parts))
-        signature = numba.typeof(root), numba.typeof(variant.jobs)
-        key = trace(parts).key, signature, stepper.parts  # one trace is far quicker than one each
-        if key not in _VISITS:
-            quick = [
-                compiled(x, f"the {kind} {name_of(x)!r}", signature, run.notes) for x, kind in parts
-            ]
-            if stepper.is_compiled and all(map(_returns_rightly, quick, parts)):
-                jit = numba.njit(**LEAN)
-                _VISITS[key] = jit(_visiting(*stepper.parts, *quick, jit=jit))
-        self.compiled = _VISITS.get(key)
+def as_variant(problem: Problem) -> Variant:
+    """An instance as the variant whose state is its cost and its clock."""
+    if isinstance(problem, Variant):
+        return problem
+    deadline = latest_on_time(problem.due, time_unit(problem.processing, problem.due))
+    return Variant(problem, standard_step, deadline=deadline)
 
 
-def _returns_rightly(function: Any, part: tuple[Any, str]) -> bool:
-    """If not, plain Python will show the value."""
-    wanted = numba.types.Boolean if part[1] == "rule" else numba.types.Float | numba.types.Integer
-    return bool(function) and isinstance(function.nopython_signatures[0].return_type, wanted)
+def standard_step(state: State, job: int, factor: float, jobs: Any) -> State:
+    cost, clock = state
+    clock += jobs.processing[job] * factor
+    if not jobs.is_b[job]:
+        return cost + jobs.weight[job] * tardiness(clock, jobs.due[job]), clock
+    return (cost if clock <= jobs.deadline[job] else math.inf), clock
 
 
-def _visiting(
-    step: Any, as_state: Any, bound: Any, *rules: Any, jit: Any = lambda x: x
-) -> Callable:
-    def before(rule: Any, later: Any) -> Any:
-        return jit(lambda node, data: 0 if rule(node, data) else 1 + later(node, data))
+class OwnFunctions:
+    """The user's functions along one `path`. ``bnb`` and ``theory.refute`` both run these.
 
-    first_removing, count = jit(lambda node, data: 0), len(rules)
-    for rule in reversed(rules):
-        first_removing = before(rule, first_removing)
+    Attributes
+    ----------
+    parts
+        They call each function's machine code, if it has any, and are compiled if all have.
+    root_bound
+        The bound before any job is placed.
+    """
 
-    def visit(own: Any, jobs: Jobs, path: Any, k: int, cutoff: float) -> int:
-        """The fate of the node with `k` jobs placed. A variant's cost goes into the `path`."""
-        (order, rest, states, work, factors), view, data, is_variant = own
-        job, last, left = order[k - 1], order[k - 2] if k > 1 else -1, 0
-        state = step(as_state(states, k - 1), job, factors[k - 1], data, work[k - 1], k - 1, last)
+    def __init__(self, run: Run, rules: Iterable[Callable], bound: Callable, path: Path) -> None:
+        self._jobs = run.jobs
+        self._path = path
+        loops = StepLoops(as_variant(run.problem))
+        self.data = _data_of(run, loops, path)
+        root = node_of(self.data, path, 0)
+        self._bound = UserCode(bound, "bound")
+        codes = [self._bound, *(UserCode(rule, "rule") for rule in rules)]
+        for code in codes:
+            code.compile((numba.typeof(root), numba.typeof(loops.data.jobs)))
+            run.warn(code.notes)
+
+        checked = [functools.partial(self._checked, code) for code in codes]
+        self._plain = _parts_of(loops.plain, *checked)
+        self.is_compiled = loops.is_compiled and all(map(self._returns_rightly, codes))
+        self.parts = self._plain
+        if self.is_compiled:
+            self.parts = _compiled_parts(loops.parts, *map(for_loops, codes))
+        self.root_bound = self._checked(self._bound, root, loops.data.jobs)
+        self.data.bounds[0] = self.root_bound
+
+    def explain(self, error: Exception) -> NoReturn:
+        """Raise an error that names the function and the node, for one from the `parts`."""
+        size = int(self._path.placed.sum())
+        if isinstance(error, _BoundAboveCost):
+            cost = self.data.arrays.states[size, 0]
+            self.refuse_bound(self._path.sequence, cost, int(self.data.bounds.argmax()))
+        if self.is_compiled:  # the plain parts call the same machine code, one function at a time
+            self._plain.advance(self.data, self._jobs, self._path, size)
+            node = node_of(self.data, self._path, size)
+            rule = -1
+            while rule != NO_RULE:
+                rule = self._plain.first_removing(node, self.data.step.jobs, rule + 1)
+            self._plain.bound(node, self.data.step.jobs)
+        raise error
+
+    def refuse_bound(self, sequence: Array, cost: float, size: int) -> NoReturn:
+        """Raise that the bound of a schedule's first `size` jobs is above its `cost`."""
+        raise BrokenPromise(
+            f"{self._bound.title} gives {self.data.bounds[size]:.7g} at the node "
+            f"{sequence[:size].tolist()}, but the schedule {sequence.tolist()} costs {cost:.7g}: "
+            "it is no lower bound"
+        )
+
+    def _checked(self, code: UserCode, node: PartialSchedule, jobs: Any) -> Any:
+        """Call a rule or the bound from Python, and check what it returns."""
+        title = f"{code.title}, at the node {node.order.tolist()},"
+        try:
+            value = (code.compiled or code.function)(node, jobs)
+        except Exception as error:
+            if isinstance(error, IndexError) and len(node.order) == 0:
+                return -math.inf  # a bound that reads the last job, where there is none
+            raise ValueError(f"{title} {code.failure(error)}") from error
+        is_flag = isinstance(value, bool | np.bool_)
+        if code is not self._bound and not is_flag:
+            raise ValueError(f"{title} returned {value!r}, and not True or False")
+        if code is self._bound and (is_flag or not isinstance(value, Real) or math.isnan(value)):
+            raise ValueError(f"{title} returned {value!r}, and not a number")
+        return value
+
+    def _returns_rightly(self, code: UserCode) -> bool:
+        """Whether it is compiled, to the right type. If not, `_checked` will show the value."""
+        number = numba.types.Float | numba.types.Integer
+        wanted = number if code is self._bound else numba.types.Boolean
+        return bool(code.compiled) and isinstance(
+            code.compiled.nopython_signatures[0].return_type, wanted
+        )
+
+
+class _BoundAboveCost(Exception):
+    """A whole schedule costs less than the bound of a node on its path."""
+
+
+def _data_of(run: Run, loops: StepLoops, path: Path) -> OwnData:
+    n = run.instance.n
+    arrays = PartialSchedule(
+        order=path.sequence,
+        rest=np.arange(n + 1),
+        states=np.tile(loops.stepper.start, (n + 1, 1)),
+        work=np.zeros(n + 1),
+        factors=np.full(n + 1, factor(run.jobs, 0.0)),
+    )
+    views = PartialSchedule(*(array.view() for array in arrays))
+    for view in views:
+        view.flags.writeable = False
+    return OwnData(
+        arrays,
+        views,
+        bounds=np.full(n + 1, -math.inf),
+        step=loops.data,
+        is_variant=isinstance(run.problem, Variant),
+        cost_unit=run.cost_unit,
+        allowance=run.allowance(0.0) * run.cost_unit,
+    )
+
+
+@inlined
+def node_of(data: OwnData, path: Path, size: int) -> PartialSchedule:
+    """The path's present node, which has `size` jobs."""
+    left = 0
+    for job in range(len(path.placed)):  # each job is written, as a branch would be slower
+        data.arrays.rest[left] = job
+        left += not path.placed[job]
+    views = data.views
+    end = size + 1
+    return PartialSchedule(
+        views.order[:size],
+        views.rest[:left],
+        views.states[:end],
+        views.work[:end],
+        views.factors[:end],
+    )
+
+
+@functools.cache
+def _compiled_parts(step_parts: StepParts, bound: Any, *rules: Any) -> OwnParts:
+    return _parts_of(step_parts, bound, *rules, jit=numba.njit(**LEAN))
+
+
+def _parts_of(
+    step_parts: StepParts, bound: Any, *rules: Any, jit: Callable = lambda function: function
+) -> OwnParts:
+    step, as_state = step_parts
+    first_removing = _chained(rules, jit)
+
+    @jit
+    def advance(data: OwnData, jobs: Jobs, path: Path, size: int) -> float:
+        """Take the step to the path's node of `size` jobs, and return its cost."""
+        order, _, states, work, factors = data.arrays
+        parent = size - 1
+        job = order[parent]
+        last = order[parent - 1] if parent else NO_JOB
+        before = as_state(states, parent)
+        state = step(before, job, factors[parent], data.step, work[parent], parent, last)
         for entry in range(len(state)):
-            states[k, entry] = state[entry]
-        work[k], factors[k] = work[k - 1] + jobs.processing[job], factor(jobs, path.work[k])
-        if is_variant:
-            path.cost[k] = state[0]
-            if state[0] == math.inf:
-                return INFEASIBLE
-        for other in range(len(order)):
-            rest[left], left = other, left + (not path.placed[other])
-        end = k + 1
-        node = Node(view[0][:k], view[1][:left], view[2][:end], view[3][:end], view[4][:end])
-        index = first_removing(node, data)
-        if index < count:
-            return FIRST_RULE + index
-        least = bound(node, data)
-        if math.isnan(least):
-            raise ArithmeticError
-        return BY_BOUND if least >= cutoff else KEPT
+            states[size, entry] = state[entry]
+        work[size] = work[parent] + data.step.jobs.processing[job]
+        factors[size] = factor(jobs, path.work[size])
+        return state[0]
 
-    return visit
+    @jit
+    def number_bound(node: PartialSchedule, jobs: Any) -> float:
+        value = bound(node, jobs)
+        if math.isnan(value):
+            raise ArithmeticError
+        return value
+
+    @jit
+    def visit(data: OwnData, jobs: Jobs, path: Path, size: int, cutoff: float) -> int:
+        """The fate of the path's node of `size` jobs. A variant's cost goes into the `path`."""
+        cost = advance(data, jobs, path, size)
+        if data.is_variant:
+            path.cost[size] = cost
+            if cost == math.inf:
+                return INFEASIBLE
+        node = node_of(data, path, size)
+        rule = first_removing(node, data.step.jobs, as_index(0))
+        if rule != NO_RULE:
+            return FIRST_RULE + rule
+        data.bounds[size] = number_bound(node, data.step.jobs)
+        if len(node.rest) == 0:
+            for earlier_bound in data.bounds:
+                if earlier_bound > cost + 1e-9 * abs(cost) + data.allowance:
+                    raise _BoundAboveCost
+        return BY_BOUND if data.bounds[size] >= cutoff * data.cost_unit else KEPT
+
+    return OwnParts(advance, first_removing, number_bound, visit)
+
+
+def _chained(rules: tuple[Any, ...], jit: Callable, index: int = 0) -> Any:
+    """A function that finds the first rule, from the index `start` on, that removes a node.
+
+    Machine code cannot loop over functions, so that of each rule calls that of the next.
+    """
+    if index == len(rules):
+        return jit(lambda node, jobs, start: NO_RULE)
+    rule = rules[index]
+    later = _chained(rules, jit, index + 1)
+
+    def first_removing(node: PartialSchedule, jobs: Any, start: int) -> int:
+        if start <= index and rule(node, jobs):
+            return index
+        return later(node, jobs, start)
+
+    return jit(first_removing)

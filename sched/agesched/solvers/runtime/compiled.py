@@ -9,11 +9,11 @@ import numpy as np
 from numba.cpython.unsafe import numbers
 from numba.extending import register_jitable
 
+from agesched.problem.usercode import IS_COMPILED
 from agesched.solvers.runtime.cache import Cache
 
 Array = np.ndarray
 Function = TypeVar("Function", bound=Callable[..., Any])
-IS_COMPILED = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 
 
 def _known(**options: bool) -> dict[str, bool]:
@@ -26,9 +26,8 @@ def _known(**options: bool) -> dict[str, bool]:
 
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy"} | _known(_nrt=False, no_cfunc_wrapper=True)
-LEAN: dict[str, Any] = _known(
-    _nrt=False, no_cfunc_wrapper=True, forceinline=True
-)  # around users' code
+LEAN: dict[str, Any] = _known(_nrt=False, no_cfunc_wrapper=True, forceinline=True)
+"""The options for a user's function that makes no arrays, and for our loops around any."""
 
 as_index: Callable[[Any], Any] = np.int64 if IS_COMPILED else int
 """In a kernel, widens a constant or a short integer, so that its callee is compiled only once."""

@@ -18,29 +18,41 @@ IMPORT = re.compile(r"^ *(?:from|import) ([\w.]+)(?: import (\([^)]*\)|.*))?", r
 FRONT_DOOR = {"agesched.solvers.__init__", "agesched.solvers.methods"}  # they import every method
 
 _PACKAGE = Path(__file__).parents[2]
-_TEXTS = {  # read once, so that they are what this process has loaded
-    ".".join(["agesched", *path.relative_to(_PACKAGE).with_suffix("").parts]): "\n".join(
-        filter(None, map(str.rstrip, COMMENT.sub(r"\1", path.read_text("utf-8")).splitlines()))
-    )
-    for path in [*_PACKAGE.glob("problem/*.py"), *_PACKAGE.glob("solvers/**/*.py")]
-}
+
+
+def _texts() -> dict[str, str]:
+    """The source of each module that a solver can run, without comments and empty lines."""
+    texts = {}
+    for path in [*_PACKAGE.glob("problem/*.py"), *_PACKAGE.glob("solvers/**/*.py")]:
+        parts = path.relative_to(_PACKAGE.parent).with_suffix("").parts
+        lines = COMMENT.sub(r"\1", path.read_text("utf-8")).splitlines()
+        texts[".".join(parts)] = "\n".join(filter(None, map(str.rstrip, lines)))
+    return texts
+
+
+_TEXTS = _texts()  # read once, so that they are what this process has loaded
 
 
 @functools.cache
 def digest(*modules: str) -> str:
     """Of the modules and their imports, and of the versions of numba and numpy."""
-    found, waiting = set(), set(modules)
+    found = set(modules)
+    waiting = found - FRONT_DOOR
     while waiting:
-        found.add(module := waiting.pop())
-        waiting |= _imports(module) - found - FRONT_DOOR if module not in FRONT_DOOR else set()
+        imported = _imports(waiting.pop()) - found - FRONT_DOOR
+        found |= imported
+        waiting |= imported
     texts = [numba.__version__, np.__version__, *(_TEXTS[name] for name in sorted(found))]
     return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:16]
 
 
 @functools.cache
 def _imports(module: str) -> set[str]:
+    """The modules that `module` imports. An imported name may be a module, or a package's."""
+    package = module.rpartition(".")[0]
     named = set()
     for home, names in IMPORT.findall(_TEXTS[module]):
-        home = resolve_name(home, module.rpartition(".")[0])
-        named |= {home, *(f"{home}.{name}" for name in ["__init__", *re.findall(r"\w+", names)])}
+        home = resolve_name(home, package)
+        named.add(home)
+        named.update(f"{home}.{name}" for name in ["__init__", *re.findall(r"\w+", names)])
     return named & _TEXTS.keys()

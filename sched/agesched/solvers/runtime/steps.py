@@ -1,123 +1,150 @@
-"""Compiling a user's functions, and the loops that call them. Plain Python is the fallback."""
+"""Compiling loops around a user's functions. If those are plain Python, so are the loops."""
 
 import functools
 import math
 import re
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
+import numpy as np
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from agesched.problem import Variant
-from agesched.problem.variant import before_of
-from agesched.solvers.runtime.compiled import IS_COMPILED, LEAN
-from agesched.tracing import trace
+from agesched.problem.promises import check_rise
+from agesched.problem.stepping import Sample, State, Turn, before_of
+from agesched.problem.usercode import UserCode
+from agesched.solvers.runtime.compiled import LEAN, Array
 
-ESCAPES = re.compile(r"\x1b\[\d*m")  # numba colours its messages
-_COMPILED: dict[Any, Any] = {}
+ALLOCATION = re.compile("NRT_(MemInfo_alloc|MemInfo_new|Allocate)")  # in numba's LLVM code
 
 
-def compiled(function: Any, title: str, signature: Any, notes: list[str]) -> Any:
-    """For a numba `signature`; None if it cannot be, and `notes` then say why.
+class StepData(NamedTuple):
+    """What a loop hands on to `StepParts.step`."""
 
-    numba freezes every value that it reads. The trace's key changes whenever one of them does.
+    jobs: Any  # as the user's step gets them
+    work_scale: float
+    is_additive: bool
+    cost_noise: float
+    faulty: Array  # the fields of the `Turn` and then the state, of a step that failed a check
+
+
+class StepParts(NamedTuple):
+    """The two functions from which a loop over a variant's step is made."""
+
+    step: Callable[..., State]  # (state, job, factor, data, work, position, last), with checks
+    as_state: Callable[[Array, int], State]  # (rows, k): the state at the start of row k
+
+
+class _FaultyStep(Exception):
+    """Machine code cannot word a message, so it leaves the step in `StepData.faulty`."""
+
+
+def for_loops(code: UserCode) -> Any:
+    """The machine code of a compiled function, in its quickest form for other machine code.
+
+    Counting references to arrays would take most of its time, and is needed only if it makes any.
     """
-    if (known := trace(function)).doubt:
-        doubt = f"may change in ways that cannot be told: {known.doubt}. Its helpers under"
-        doubt += " numba.njit are kept up to date, but other compiled code may hold old values"
-        warn(notes, f"{title} {doubt}")
-    if (key := (known.key, signature)) not in _COMPILED and IS_COMPILED:
-        try:
-            _COMPILED[key] = _jit(getattr(function, "py_func", function), signature)
-            _COMPILED[key].__module__ = __name__  # ours: a trace must not compile it again
-        except Exception as error:  # numba raises many kinds
-            lines = [line for line in ESCAPES.sub("", str(error)).splitlines() if line.strip()]
-            cause = next((line for line in lines if not line.startswith("Failed in")), repr(error))
-            warn(notes, _plainly(title, cause))
-    return _COMPILED.get(key)
+    return _lean_forms.get(code.compiled) or _lean_forms.setdefault(code.compiled, _lean(code))
 
 
-def _jit(function: Any, signature: Any) -> Any:
-    """Counting references would take most of the time, and only what allocates needs that."""
-    with suppress(Exception):  # the second attempt gives the message
-        lean = numba.njit(signature, boundscheck=True, **LEAN)(function)
-        if not re.search("NRT_MemInfo_(alloc|new)", "".join(lean.inspect_llvm().values())):
-            return lean
-    return numba.njit(signature, boundscheck=True)(function)
+_lean_forms: dict[Any, Any] = {}
 
 
-def warn(notes: list[str], text: str) -> None:
-    notes.append(text)
-    warnings.warn(text, stacklevel=2)
+def _lean(code: UserCode) -> Any:
+    (signature,) = code.compiled.nopython_signatures
+    if not ALLOCATION.search(code.compiled.inspect_llvm(signature.args)):
+        with suppress(Exception):  # some of numba's functions insist on counting
+            return code.machine_code(signature, **LEAN)
+    return code.compiled
 
 
-def _plainly(title: str, cause: str) -> str:
-    slower = "runs as plain Python, about a hundred times slower than compiled"
-    return f"{title} {slower}, because numba cannot compile it: {cause}"
-
-
-class Stepper:
-    """Calls loops over a variant's step. A loop is made by a function of ``step`` and ``as_state``.
-
-    ``step(state, job, factor, data, work, position, last)`` checks what it returns, and
-    ``as_state(rows, k)`` reads a state from the start of a row.
-    """
+class StepLoops:
+    """Runs loops over a variant's step. A loop is made by a function of the two `StepParts`."""
 
     def __init__(self, variant: Variant) -> None:
+        self.stepper = variant.probed_stepper()
+        self.is_compiled = bool(self.stepper.code.compiled)
         size = len(variant.start)
+        self.data = StepData(
+            jobs=variant.jobs,
+            work_scale=self.stepper.work_scale,
+            is_additive=variant.additive,
+            cost_noise=self.stepper.noise[0],
+            faulty=np.zeros(len(Turn._fields) + size),
+        )
+        self.plain = StepParts(self._plain_step, lambda rows, k: tuple(rows[k, :size].tolist()))
+        self.parts = self.plain
+        if self.is_compiled:
+            step = for_loops(self.stepper.code)
+            self.parts = _compiled_parts(step, size, self.stepper.takes_before)
 
-        def step(state: Any, job: int, factor: float, data: Any, *before: Any) -> Any:
-            return variant.advance(state, int(job), float(factor), *before)
-
-        self.variant, self.notes = variant, list[str]()
-        self.plain = self.parts = step, lambda rows, k: tuple(rows[k, :size].tolist())
-
-    @property
-    def is_compiled(self) -> bool:
-        return self.parts is not self.plain
-
-    def compile(self, agrees: Callable[[], bool]) -> None:
-        """Use machine code from now on, if it `agrees` with Python."""
-        variant, state = self.variant, numba.types.UniTuple(numba.float64, len(self.variant.start))
-        more = [numba.typeof(before_of(0.0, 0, 0))] * variant.takes_before
-        signature = state(state, numba.int64, numba.float64, numba.typeof(variant.jobs), *more)
-        if step := compiled(variant.step, variant.title, signature, self.notes):
-            self.parts = _parts(step, len(variant.start), variant.takes_before)
-            if not agrees():
-                self.parts = self.plain
-                warn(self.notes, _plainly(variant.title, "its compiled form gives other results"))
-
-    def call(self, make: Callable[..., Any], *given: Any) -> Any:
-        """Run a loop on the variant's ``jobs`` and on these arguments."""
+    def call(self, make: Callable[..., Any], *arguments: Any) -> Any:
+        """Run the loop that `make` returns, on `data` and these `arguments`."""
+        if not self.is_compiled:
+            return make(*self.plain)(self.data, *arguments)
         try:
-            if self.is_compiled:
-                return _loop(make, *self.parts)(self.variant.jobs, *given)
-        except (ArithmeticError, IndexError):
-            pass  # plain Python can name the job and the state
-        return make(*self.plain)(self.variant.jobs, *given)
+            return _compiled_loop(make, self.parts)(self.data, *arguments)
+        except (MemoryError, numba.core.errors.NumbaError):
+            raise
+        except Exception as error:
+            raise self.explained(error) from error
+
+    def explained(self, error: Exception) -> ValueError:
+        """What to raise for an `error` from the compiled step."""
+        if isinstance(error, _FaultyStep):
+            job, factor, work, position, last, *state = self.data.faulty.tolist()
+            self._plain_step(tuple(state), job, factor, self.data, work, position, last)
+        return ValueError(f"{self.stepper.code.title} {self.stepper.failure(error)}")
+
+    def _plain_step(
+        self,
+        state: State,
+        job: int,
+        factor: float,
+        data: StepData,
+        work: float,
+        position: int,
+        last: int,
+    ) -> State:
+        turn = Turn(int(job), float(factor), float(work), int(position), int(last))
+        following = self.stepper.advance(state, turn)
+        if data.is_additive:
+            check_rise(self.stepper, Sample(state, turn, following))
+        return following
 
 
 @functools.cache
-def _loop(make: Callable[..., Any], *parts: Any) -> Any:
+def _compiled_loop(make: Callable[..., Any], parts: StepParts) -> Any:
     return numba.njit(make(*parts), **LEAN)
 
 
 @functools.cache
-def _parts(own: Any, size: int, takes_before: bool) -> tuple[Any, Any]:
-    def step(state: Any, job: int, factor: float, data: Any, work: float, k: int, last: int) -> Any:
+def _compiled_parts(users_step: Any, size: int, takes_before: bool) -> StepParts:
+    def step(
+        state: State, job: int, factor: float, data: StepData, work: float, position: int, last: int
+    ) -> State:
         if takes_before:
-            after = own(state, job, factor, data, before_of(work, k, last))
+            before = before_of(work, position, last, data.work_scale)
+            following = users_step(state, job, factor, data.jobs, before)
         else:
-            after = own(state, job, factor, data)
-        is_number = after[0] > -math.inf or state[0] == -math.inf
-        for value in after:
-            is_number &= not math.isnan(value)
-        if not is_number:
-            raise ArithmeticError
-        return after
+            following = users_step(state, job, factor, data.jobs)
+        # The checks of `StepLoops._plain_step`. They use | because a branch each would be slower.
+        is_faulty = (following[0] == -math.inf) & (state[0] > -math.inf)
+        least_cost = state[0] - 1e-9 * abs(state[0]) - data.cost_noise
+        is_faulty |= data.is_additive & (following[0] < least_cost)
+        for entry in following:
+            is_faulty |= math.isnan(entry)
+        if is_faulty:
+            turn = float(job), factor, work, float(position), float(last)
+            for index, number in enumerate(turn + state):
+                data.faulty[index] = number
+            raise _FaultyStep
+        return following
+
+    def as_state(rows: Array, k: int) -> State:
+        return to_fixed_tuple(rows[k], size)  # type: ignore[call-arg]
 
     inlined: Any = numba.njit(inline="always")
-    return inlined(step), inlined(lambda rows, k: to_fixed_tuple(rows[k], size))  # type: ignore[call-arg]
+    return StepParts(inlined(step), inlined(as_state))

@@ -17,7 +17,8 @@ class Ranking(NamedTuple):
 
 
 def ranking_of(jobs: Jobs) -> Ranking:
-    ratio = np.where((jobs.deadline == math.inf) & (jobs.processing > 0), jobs.ratio(), math.inf)
+    has_ratio = (jobs.deadline == math.inf) & (jobs.processing > 0)
+    ratio = np.where(has_ratio, jobs.ratio(), math.inf)
     return Ranking(np.argsort(-ratio, kind="stable"), ratio)
 
 
@@ -61,9 +62,15 @@ def valid_bound(
       work counts only when its job ends.
     """
     least_factor = least_factor_from(jobs, work)
-    alone = layered = 0.0
-    end, lateness, latest_due, shortest = clock, 0.0, clock, math.inf
-    layer, layer_ratio = 0.0, math.inf
+    alone = 0.0
+    layered = 0.0
+    # Of the present layer, which is the jobs ranked so far:
+    layer_ratio = math.inf  # ρ
+    layer = 0.0  # its bound on Σ p·T
+    end = clock
+    lateness = 0.0  # Σ p·(C − d)
+    latest_due = clock
+    shortest = math.inf
     for job in ranking.order:
         if placed[job]:
             continue
@@ -74,7 +81,8 @@ def valid_bound(
         alone += job_cost(jobs, job, earliest_completion(jobs, job, work, clock))
         end += processing * least_factor
         lateness += processing * (end - due)
-        latest_due, shortest = max(latest_due, due), min(shortest, processing)
+        latest_due = max(latest_due, due)
+        shortest = min(shortest, processing)
         overrun = max(0.0, end - latest_due)
         layer = max(lateness, overrun * (overrun / least_factor + shortest) / 2)
         layer_ratio = ranking.ratio[job]

@@ -29,9 +29,11 @@ class Jobs(NamedTuple):
 
     def subset(self, chosen: np.ndarray) -> "Jobs":
         """The chosen jobs, numbered in the order given, on the curve of the whole instance."""
-        return self._replace(**{name: getattr(self, name)[chosen] for name in self._fields[:-1]})
+        *columns, curve = self
+        return Jobs._make([*(column[chosen] for column in columns), curve])
 
     def without_costs(self) -> "Jobs":
+        """The same jobs with all weights at 0, so that only feasibility counts."""
         return self._replace(weight=np.zeros_like(self.weight))
 
     def free_until(self) -> np.ndarray:
@@ -44,7 +46,8 @@ class Jobs(NamedTuple):
 
     def quickest_order(self) -> np.ndarray:
         """Where the curve has a shape: the order of least makespan, for every subset too."""
-        return np.argsort((-1 if self.curve.longest_first else 1) * self.processing, kind="stable")
+        keys = -self.processing if self.curve.longest_first else self.processing
+        return np.argsort(keys, kind="stable")
 
     def completions(self, order: np.ndarray | list[int]) -> np.ndarray:
         """When each job of `order` ends, or of each row of orders. Needs no compiled code."""

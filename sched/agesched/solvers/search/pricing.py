@@ -1,43 +1,86 @@
-"""What sequences cost, behind one interface for instances and variants.
+"""What orders of the jobs cost, behind one interface for instances and variants.
 
-The methods that need no more than this serve every problem.
+A *state* is what a partial schedule leaves behind: its cost, then its clock or clocks. A method
+that needs no more than this interface serves every problem.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from agesched.problem import Instance, Variant
+from agesched.problem.stepping import NO_JOB, State
 from agesched.solvers.runtime.compiled import Array
-from agesched.solvers.runtime.steps import Stepper
+from agesched.solvers.runtime.steps import StepData, StepLoops
 from agesched.solvers.search.jobs import Jobs, sequence_costs
+from agesched.solvers.search.pacing import Pacer
+
+PLAIN_SLOWDOWN = 40  # of a loop over a step that numba cannot compile
 
 
 class Turns(NamedTuple):
-    """Rows of jobs, each to be run from one of some states. The rest is given for each state."""
+    """Continuations of some partial schedules. Several may continue the same one."""
 
-    rows: Array  # of the states
-    jobs: Array
+    # For each continuation:
+    rows: Array  # the partial schedule that it continues, as an index into the fields below
+    jobs: Array  # a row of the jobs that it runs
+    # For each partial schedule:
     states: Array
-    factors: Array  # as many as the jobs that are run from it
+    factors: Array  # a row, with the factor of each job that a continuation runs
     work: Array
-    position: Array
-    last: Array
+    position: Array  # the number of jobs done
+    last: Array  # the job just done, or NO_JOB
+
+
+class Outcomes(NamedTuple):
+    """Where each continuation ends."""
+
+    states: Array  # the cost is infinite if it turned infeasible
+    placed: Array  # how many of its jobs ran before that
 
 
 class Pricer:
-    """For an instance. A state is the cost and the clock."""
+    """For an instance, where a state is the cost and the clock.
 
-    start: tuple[float, ...] = (0.0, 0.0)
-    steps_per_call = 200_000  # so that a call stays short
-    additive = has_bound = True  # the latter needs a monotone step too
-    takes_before, reads = False, frozenset[str]()  # as for a variant
-    stepper: Stepper  # only for a variant
+    Attributes
+    ----------
+    start
+        The state before the first job.
+    additive
+        Whether the cost of a job is 0 or more, whatever the cost so far.
+    has_bound
+        Whether it is also monotone, so that a Lagrangian bound is valid.
+    takes_before
+        Whether a step may depend on more than the state and the set of earlier jobs.
+    cost_noise
+        An error in a cost near 0 that rounding may cause, beyond the usual tolerance.
+    steps_per_call
+        How many jobs a batch should place in all, so that its arrays stay small.
+    """
 
-    def __init__(self, instance: Instance, jobs: Jobs) -> None:
-        self.instance, self.jobs = instance, jobs
+    start: State = (0.0, 0.0)
+    additive = True
+    has_bound = True
+    takes_before = False
+    cost_noise = 0.0
+    steps_per_call = 200_000
+    stepper: StepLoops  # only for a variant
+
+    def __init__(
+        self, instance: Instance, jobs: Jobs, check: Callable[[], None] = lambda: None
+    ) -> None:
+        """However slow a user's function is, `check` is called often, but never for one row."""
+        self.instance = instance
+        self.jobs = jobs
+        self._curve_pacer = Pacer(check)
+
+    @property
+    def reads(self) -> frozenset[str]:
+        """The fields of ``before`` on which a step depends."""
+        return frozenset()
 
     def costs(self, orders: Array) -> Array:
         """The objective of each row; infinite if it is infeasible."""
@@ -49,62 +92,89 @@ class Pricer:
 
     def walk(self, orders: Array) -> tuple[Array, Array]:
         """`costs`, and how many jobs of each row are placed before it turns infeasible."""
-        rows, factors = np.arange(len(orders)), np.array(self.instance.factors_along(orders))
-        told = np.tile(self.start, (len(rows), 1)), factors, rows * 0.0, rows * 0, rows * 0 - 1
-        states, placed = self.advance(Turns(rows, orders, *told))
-        return states[:, 0], placed
-
-    def advance(self, turns: Turns) -> tuple[Array, Array]:
-        """The state after each row of jobs, and how many of those leave it feasible."""
-        jobs, chosen, (paid, clock) = self.jobs, turns.jobs, turns.states[turns.rows].T
-        ends = clock[:, np.newaxis] + (jobs.processing[chosen] * turns.factors[turns.rows]).cumsum(
-            1
+        count = len(orders)
+        factors = np.empty(orders.shape)
+        for part in self._curve_pacer.slices(count):
+            factors[part] = self.instance.factors_along(orders[part])
+        from_the_start = Turns(
+            rows=np.arange(count),
+            jobs=orders,
+            states=np.tile(self.start, (count, 1)),
+            factors=factors,
+            work=np.zeros(count),
+            position=np.zeros(count, int),
+            last=np.full(count, NO_JOB),
         )
-        costs = jobs.weight[chosen] * np.maximum(0, ends - jobs.due[chosen])
-        costs = np.where(ends > jobs.deadline[chosen], math.inf, costs).cumsum(axis=1)
-        states = np.column_stack([paid + costs[:, -1], ends[:, -1]])
-        return states, np.isfinite(costs).sum(axis=1)
+        outcomes = self.advance(from_the_start)
+        return outcomes.states[:, 0], outcomes.placed
+
+    def advance(self, turns: Turns) -> Outcomes:
+        """Run each continuation."""
+        paid, clock = turns.states[turns.rows].T
+        durations = self.jobs.processing[turns.jobs] * turns.factors[turns.rows]
+        ends = clock[:, np.newaxis] + durations.cumsum(axis=1)
+        costs = self.jobs.weight[turns.jobs] * np.maximum(0, ends - self.jobs.due[turns.jobs])
+        costs[ends > self.jobs.deadline[turns.jobs]] = math.inf
+        added = costs.cumsum(axis=1)
+        states = np.column_stack([paid + added[:, -1], ends[:, -1]])
+        return Outcomes(states, placed=np.isfinite(added).sum(axis=1))
 
 
 class VariantPricer(Pricer):
-    """For a variant: its step in a loop, compiled where numba can do that."""
+    """For a variant: its step in a loop."""
 
-    def __init__(self, variant: Variant) -> None:
-        self.instance, self.start, self.stepper = variant.instance, variant.start, Stepper(variant)
-        self.additive, self.reads, rng = variant.additive, variant.reads, np.random.default_rng(0)
-        self.takes_before = variant.takes_before
+    def __init__(self, variant: Variant, jobs: Jobs, check: Callable[[], None]) -> None:
+        super().__init__(variant.instance, jobs, check)
+        self.start = variant.start
+        self.additive = variant.additive
         self.has_bound = variant.additive and variant.monotone
-        by_due_date = np.lexsort((self.instance.due, ~self.instance.is_b))
-        orders = np.array([by_due_date, *(rng.permutation(variant.n) for _ in range(3))])
-        expected = [[*variant.walk(order)][-1][0] for order in orders]  # a faulty step fails here
-        self.stepper.compile(lambda: is_close(self.costs(orders), expected))
-        self.steps_per_call //= 1 if self.stepper.is_compiled else 40
+        self.stepper = StepLoops(variant)
+        self.takes_before = self.stepper.stepper.takes_before
+        self.cost_noise = self.stepper.data.cost_noise
+        if not self.stepper.is_compiled:
+            self.steps_per_call //= PLAIN_SLOWDOWN
+        self._pacers: dict[int, Pacer] = defaultdict(lambda: Pacer(check))  # by jobs in a row
+
+    @property
+    def reads(self) -> frozenset[str]:
+        return self.stepper.stepper.reads
 
     def costs(self, orders: Array) -> Array:
         return self.walk(orders)[0]
 
-    def advance(self, turns: Turns) -> tuple[Array, Array]:
-        found = np.empty((len(turns.rows), len(self.start))), np.empty_like(turns.rows)
-        self.stepper.call(_walking, turns, *found)
-        return found
+    def advance(self, turns: Turns) -> Outcomes:
+        count, length = turns.jobs.shape
+        outcomes = Outcomes(np.empty((count, len(self.start))), np.empty(count, int))
+        for part in self._pacers[length].slices(count):
+            self.stepper.call(_walking, turns, part.start, part.stop, outcomes)
+        return outcomes
+
+
+def _walking(step: Any, as_state: Any) -> Callable[..., None]:
+    def walk(data: StepData, turns: Turns, first: int, stop: int, outcomes: Outcomes) -> None:
+        """Fill in the outcomes of the continuations from `first` up to `stop`."""
+        for index in range(first, stop):
+            row = turns.rows[index]
+            state = as_state(turns.states, row)
+            work = turns.work[row]
+            last = turns.last[row]
+            placed = 0
+            while placed < turns.jobs.shape[1]:
+                job = turns.jobs[index, placed]
+                position = turns.position[row] + placed
+                state = step(state, job, turns.factors[row, placed], data, work, position, last)
+                if state[0] == math.inf:
+                    break
+                work += data.jobs.processing[job]
+                last = job
+                placed += 1
+            outcomes.placed[index] = placed
+            for entry in range(len(state)):
+                outcomes.states[index, entry] = state[entry]
+
+    return walk
 
 
 def is_close(costs: Any, others: Any) -> bool:
     """Whether they differ by no more than compiled code and Python may."""
     return bool(np.allclose(costs, others, rtol=1e-9, atol=1e-9))
-
-
-def _walking(step: Any, as_state: Any) -> Callable[..., None]:
-    def walk(data: Any, turns: Turns, states: Array, placed: Array) -> None:
-        rows, orders, starts, factors, works, positions, lasts = turns
-        for index, row in enumerate(rows):
-            state, work, last, k = as_state(starts, row), works[row], lasts[row], 0
-            while k < orders.shape[1] and state[0] < math.inf:
-                job = orders[index, k]
-                state = step(state, job, factors[row, k], data, work, positions[row] + k, last)
-                work, last, k = work + data.processing[job], job, k + 1
-            placed[index] = k - (state[0] == math.inf)
-            for entry in range(len(state)):
-                states[index, entry] = state[entry]
-
-    return walk

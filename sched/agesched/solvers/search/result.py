@@ -20,6 +20,8 @@ class Result:
 
     Attributes
     ----------
+    status
+        "optimal" or "infeasible", which are proven; or "feasible" or "unknown".
     objective
         A's total weighted tardiness; infinite without a schedule.
     lower_bound
@@ -41,7 +43,7 @@ class Result:
     pruned
         From ``bnb``: how many nodes each rule removed.
     notes
-        What the method had to do without, such as rules that need the curve's shape.
+        What the method had to do without, and on which of your promises or rules a proof rests.
     statistics
         From ``exact`` and ``auto``: for each part of the exact method, its ``calls``, its
         ``seconds``, what it has ``removed``, and the ``gap closed`` by it, as a cost.
@@ -66,16 +68,22 @@ class Result:
         return relative_gap(self.objective, self.lower_bound)
 
     def __str__(self) -> str:
-        lines = {
-            "status": f"{self.status}" + (f" ({self.limit} limit reached)" if self.limit else ""),
-            "objective": f"{self.objective:,.3f}",
-            "lower bound": f"{self.lower_bound:,.3f}",
-            "gap": f"{self.gap:.2%}" if self.sequence else "",
-            "nodes": f"{self.nodes:,}",
-            "runtime": f"{self.runtime:.3f} s",
-        }
-        told = [*lines.items(), *(("note", note) for note in self.notes)]
-        return "\n".join(f"{name:<12}{text}" for name, text in told if text)
+        stopped = f" ({self.limit} limit reached)" if self.limit else ""
+        lines = [
+            ("status", f"{self.status}{stopped}"),
+            ("objective", shown(self.objective)),
+            ("lower bound", shown(self.lower_bound)),
+            ("gap", f"{self.gap:.2%}" if self.sequence else ""),
+            ("nodes", f"{self.nodes:,}"),
+            ("runtime", f"{self.runtime:.3f} s"),
+            *(("note", note) for note in self.notes),
+        ]
+        return "\n".join(f"{name:<12}{text}" for name, text in lines if text)
+
+
+def shown(cost: float) -> str:
+    """With three decimals, or with more where those would hide a small cost."""
+    return f"{cost:.4g}" if 0 < abs(cost) < 1 else f"{cost:,.3f}"
 
 
 def relative_gap(objective: float, lower_bound: float) -> float:

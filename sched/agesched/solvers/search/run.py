@@ -5,21 +5,22 @@ The status follows from what the run holds when the method ends or is stopped.
 """
 
 import math
-import sys
 import time
+import warnings
 from collections.abc import Iterable
 
 import numpy as np
 from numba.core import event
 
 from agesched.problem import Problem, Variant, evaluate
-from agesched.problem.model import cost_tolerance
+from agesched.problem.model import Values, cost_tolerance
+from agesched.problem.promises import BrokenPromise
+from agesched.solvers.runtime import interrupts
 from agesched.solvers.runtime.compiled import seed_kernels
+from agesched.solvers.search.display import Display
 from agesched.solvers.search.jobs import AS_GIVEN, Jobs, cutoff_for, jobs_of, units_of
-from agesched.solvers.search.pricing import Pricer, VariantPricer, is_close
-from agesched.solvers.search.result import Result, Status, relative_gap
-
-DISPLAY_INTERVAL = 0.25
+from agesched.solvers.search.pricing import Pricer, VariantPricer
+from agesched.solvers.search.result import Result, Status
 
 _COMPILING = event.TimingListener()
 event.register("numba:compiler_lock", _COMPILING)
@@ -39,7 +40,36 @@ class GaveUp(Exception):
 
 
 class Run:
-    """The state that a method shares with `solve`."""
+    """The state that a method shares with `solve`.
+
+    For an instance, `jobs` and all costs are in the instance's own units. For a variant they are
+    as the user gave them.
+
+    Attributes
+    ----------
+    problem, instance
+        What is solved, and its jobs. They are the same unless the problem is a variant.
+    jobs
+        The instance as kernels read it.
+    pricer
+        Tells what orders cost.
+    is_native
+        Whether `jobs` describes the whole problem. If not, only the pricer knows the costs.
+    cost_unit
+        A cost times this is in the user's unit.
+    tolerance_unit
+        For `cost_tolerance`. It is 0 for a variant, whose costs have no unit that we know.
+    sequence, cost
+        The best schedule so far; empty and infinite without one.
+    bound
+        No schedule costs less.
+    trusted
+        False if the method prunes by a rule that can be wrong, and so proves no optimum.
+    initial
+        The user's schedule to start from, if there is one.
+    nodes, limit, history, pruned, notes, statistics
+        For the `Result`.
+    """
 
     def __init__(
         self,
@@ -50,30 +80,37 @@ class Run:
         jobs: Jobs | None = None,
     ) -> None:
         self.problem = problem
-        stepping = VariantPricer(problem) if isinstance(problem, Variant) else None
-        self._started = _clock()
-        self._display = display
-        self._shown = (-math.inf, "")
-        self.instance = problem.instance if isinstance(problem, Variant) else problem
-        units = AS_GIVEN if stepping else units_of(self.instance)
-        self.cost_unit = units.cost
-        # A variant's costs have no unit that we know, so their tolerance is relative.
-        self.tolerance_unit = 0.0 if stepping else 1.0
-        self.jobs = jobs or jobs_of(self.instance, units).with_table()
-        self.pricer = stepping or Pricer(self.instance, self.jobs)
-        self.notes: list[str] = stepping.stepper.notes if stepping else []
-        # If not, `jobs` does not describe the problem, and only the pricer knows what things cost.
-        self.is_native = not stepping and self.jobs.curve.is_compiled
         self.time_limit = time_limit
+        self.notes: list[str] = []
+        self.pricer: Pricer
+        if isinstance(problem, Variant):
+            self.instance = problem.instance
+            self.jobs = jobs_of(self.instance).with_table()
+            self.pricer = VariantPricer(problem, self.jobs, self.check)
+            self._started = _clock()  # after the probe of its promises
+            self.is_native = False
+            self.cost_unit = AS_GIVEN.cost
+            self.tolerance_unit = 0.0
+            self.warn(self.pricer.stepper.stepper.code.notes)
+        else:
+            self._started = _clock()
+            units = units_of(problem)
+            self.instance = problem
+            self.jobs = jobs or jobs_of(problem, units).with_table()
+            self.pricer = Pricer(problem, self.jobs, self.check)
+            self.is_native = self.jobs.curve.is_compiled
+            self.cost_unit = units.cost
+            self.tolerance_unit = 1.0
+        self._display = Display() if display else None
         self.rng = np.random.default_rng(seed)
         seed_kernels(int(self.rng.integers(2**32)))
 
         self.sequence = np.empty(0, np.int64)
         self.cost = math.inf
         self.bound = self.pricer.start[0] if self.pricer.additive else -math.inf
+        self.trusted = True
         self.initial: np.ndarray | None = None
         self.nodes = 0
-        self.trusted = True  # False if the method prunes by a rule that can be wrong
         self.limit: str | None = None
         self.history: list[float] = []
         self.pruned: dict[str, int] = {}
@@ -81,6 +118,7 @@ class Run:
 
     @property
     def elapsed(self) -> float:
+        """Seconds since the run began, without compilation."""
         return _clock() - self._started
 
     @property
@@ -94,6 +132,10 @@ class Run:
     def cutoff(self) -> float:
         """Only a schedule or a bound below this is worth a look."""
         return cutoff_for(self.cost, self.tolerance_unit)
+
+    def allowance(self, cost: Values) -> Values:
+        """By how much rounding can lift a valid bound above this `cost`."""
+        return cost_tolerance(cost, self.tolerance_unit) + self.pricer.cost_noise
 
     def easier(self, jobs: Jobs) -> "Run":
         """A run on a relaxation of our `jobs`, with the time that is left and our statistics."""
@@ -111,15 +153,28 @@ class Run:
                 "these jobs: round the normal times to fewer decimals, or use 'auto'"
             )
 
+    def warn(self, notes: list[str]) -> None:
+        """Give each of the `notes` as a warning now, and in the result."""
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        self.notes += notes
+
     def cost_of(self, sequence: np.ndarray) -> float:
+        """The objective of one sequence; infinite if it is infeasible."""
         return float(self.pricer.costs(sequence[np.newaxis])[0])
 
     def offer(self, sequence: Iterable[int]) -> None:
         """Keep `sequence` if it is feasible and the cheapest so far."""
         sequence = np.array(sequence, np.int64)
         cost = self.cost_of(sequence)
+        if isinstance(self.problem, Variant) and cost + self.allowance(cost) < self.bound:
+            raise BrokenPromise(
+                f"the schedule {sequence.tolist()} costs {cost:.7g}, below the bound "
+                f"{self.bound:.7g}: a promise of {self.problem!r} is false, or a rule of yours is"
+            )
         if cost < self.cost:
-            self.sequence, self.cost = sequence, cost
+            self.sequence = sequence
+            self.cost = cost
 
     def raise_bound(self, bound: float) -> None:
         """Record that every schedule cheaper than the best one costs at least `bound`."""
@@ -130,55 +185,54 @@ class Run:
         self.raise_bound(math.inf)
 
     def check(self) -> None:
-        """Show progress, and stop the method if its time is up."""
-        if self._display and self.elapsed >= self._shown[0] + DISPLAY_INTERVAL:
-            self._show()
+        """Show progress, and stop the method if its time is up or Ctrl-C was pressed."""
+        interrupts.check()
+        if self._display and self._display.is_due(self.elapsed):
+            unit = self.cost_unit
+            self._display.progress(self.elapsed, self.cost * unit, self.bound * unit)
         if self.elapsed >= self.time_limit:
             raise LimitReached("time")
 
     def result(self, conflict: tuple[int, ...] = ()) -> Result:
-        """The outcome so far, with the schedule evaluated afresh."""
-        objective, bound = math.inf, self.bound * self.cost_unit
-        status = Status.INFEASIBLE if self.settled else Status.UNKNOWN
-        if len(self.sequence):
-            schedule = evaluate(self.problem, self.sequence)
-            if isinstance(self.problem, Variant) and not is_close(schedule.objective, self.cost):
-                raise ValueError(
-                    f"{self.problem.title} gave one schedule the costs {self.cost:g} and "
-                    f"{schedule.objective:g}: it must depend on its arguments alone"
-                )
-            if not schedule.feasible:
-                raise RuntimeError(f"solver fault: jobs {schedule.late} are late in its answer")
-            objective = schedule.objective
-            status = Status.OPTIMAL if self.settled and self.trusted else Status.FEASIBLE
-            bound = objective if status is Status.OPTIMAL else min(bound, objective)
-        if self._display:
-            self._show()
-            self._show_statistics()
-        return Result(
+        """The outcome so far, in the user's units, with the schedule evaluated afresh."""
+        objective = self._objective()
+        status = self._status()
+        is_proven = status in (Status.OPTIMAL, Status.INFEASIBLE)
+        for tally in self.statistics.values():
+            tally["gap closed"] *= self.cost_unit
+        result = Result(
             status=status,
             objective=objective,
-            lower_bound=bound,
+            lower_bound=objective if is_proven else min(self.bound * self.cost_unit, objective),
             sequence=tuple(self.sequence.tolist()),
             runtime=self.elapsed,
             nodes=int(self.nodes),
-            limit=None if status in (Status.OPTIMAL, Status.INFEASIBLE) else self.limit,
+            limit=None if is_proven else self.limit,
             conflict=conflict,
             history=tuple(cost * self.cost_unit for cost in self.history),
             pruned=self.pruned,
             notes=tuple(self.notes),
             statistics=self.statistics,
         )
+        if self._display:
+            self._display.finish(result)
+        return result
 
-    def _show_statistics(self) -> None:
-        row = "{:<20}{calls:>8,}{seconds:>10.2f}{removed:>14,}{gap closed:>18,.3f}"
-        head = f"{'part':<20}{'calls':>8}{'seconds':>10}{'removed':>14}{'gap closed':>18}"
-        if rows := [row.format(part, **tally) for part, tally in self.statistics.items()]:
-            print(head, *rows, sep="\n", file=sys.stderr)
+    def _status(self) -> Status:
+        if self.cost == math.inf:
+            return Status.INFEASIBLE if self.settled else Status.UNKNOWN
+        return Status.OPTIMAL if self.settled and self.trusted else Status.FEASIBLE
 
-    def _show(self) -> None:
-        gap = relative_gap(self.cost, self.bound)
-        line = f"best {self.cost:16,.3f}   bound {self.bound:16,.3f}   gap {gap:8.3%}"
-        if line != self._shown[1]:
-            print(f"{self.elapsed:8.2f} s   {line}", file=sys.stderr, flush=True)
-            self._shown = (self.elapsed, line)
+    def _objective(self) -> float:
+        if self.cost == math.inf:
+            return math.inf
+        schedule = evaluate(self.problem, self.sequence)
+        is_repeated = abs(schedule.objective - self.cost) <= self.allowance(self.cost)
+        if isinstance(self.problem, Variant) and not is_repeated:
+            raise ValueError(
+                f"the step of {self.problem!r} gave one schedule the costs {self.cost:g} and "
+                f"{schedule.objective:g}: it must depend on its arguments alone"
+            )
+        if not schedule.feasible:
+            raise RuntimeError(f"solver fault: jobs {schedule.late} are late in its answer")
+        return schedule.objective

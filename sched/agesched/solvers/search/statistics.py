@@ -18,7 +18,8 @@ def measured(run: Run, part: str) -> Iterator[dict[str, float]]:
 
     blank = {"calls": 0, "seconds": 0.0, "removed": 0, "gap closed": 0.0}
     tally = run.statistics.setdefault(part, blank)
-    seconds, gap = unclaimed("seconds", run.elapsed), unclaimed("gap closed", run.bound - run.cost)
+    seconds = unclaimed("seconds", run.elapsed)
+    gap = unclaimed("gap closed", run.bound - run.cost)
     try:
         yield tally
     finally:

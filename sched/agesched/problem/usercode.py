@@ -1,0 +1,94 @@
+"""A user's step, rule or bound, in the one form that every part of the package runs.
+
+That is its machine code if numba can make any, and else the function itself. numba freezes the
+globals that a function reads, so machine code is kept under a hash of all that it refers to.
+"""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numba
+
+from agesched.tracing import trace
+
+IS_COMPILED = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+COLOURS = re.compile(r"\x1b\[\d*m")  # in numba's messages
+
+_MACHINE_CODE: dict[Any, Any] = {}
+
+
+def name_of(function: Any) -> str:
+    """How messages and statistics name a function."""
+    return getattr(function, "__name__", type(function).__name__)
+
+
+class UserCode:
+    """A user's function as it stands now. Making one brings its compiled helpers up to date.
+
+    Attributes
+    ----------
+    title
+        How messages name it, such as "the rule 'by_ratio'".
+    digest
+        A hash that changes whenever a value that it refers to does.
+    compiled
+        Its machine code, once `compile` has made that.
+    notes
+        Why it has none, if it could not be compiled.
+    """
+
+    def __init__(self, function: Callable[..., Any], kind: str) -> None:
+        self.function = function
+        self.title = f"the {kind} {name_of(function)!r}"
+        self._trace = trace(function)
+        if getattr(self._trace, "opaque", ""):
+            raise ValueError(
+                f"{self.title} calls {self._trace.opaque}, which may hold old values or read past "
+                "an array's end unnoticed: write that helper as a function under numba.njit"
+            )
+        self.digest = self._trace.digest
+        self.compiled: Any = None
+        self.notes: list[str] = []
+
+    def compile(self, signature: Any) -> None:
+        """Make `compiled` for a numba `signature`, or note why that cannot be done."""
+        if self._trace.doubt:
+            self.keep_plain(f"what it depends on cannot be told: {self._trace.doubt}")
+        elif IS_COMPILED:
+            try:
+                self.compiled = self.machine_code(signature)
+            except Exception as error:  # numba raises many kinds
+                self.keep_plain(f"numba cannot compile it: {_cause_of(error)}")
+
+    def machine_code(self, signature: Any, **options: Any) -> Any:
+        """Compile it with bounds checks and these `options` of numba's, unless that was done."""
+        key = self.digest, signature, *options.items()
+        if key not in _MACHINE_CODE:
+            function = getattr(self.function, "py_func", self.function)
+            compiled = numba.njit(signature, boundscheck=True, **options)(function)
+            compiled.__module__ = __name__  # ours, so that no trace compiles it again
+            _MACHINE_CODE[key] = compiled
+        return _MACHINE_CODE[key]
+
+    def keep_plain(self, reason: str) -> None:
+        """Run it as plain Python from now on."""
+        self.compiled = None
+        self.notes.append(
+            f"{self.title} runs as plain Python, about a hundred times slower than compiled, "
+            f"because {reason}"
+        )
+
+    def failure(self, error: Exception) -> str:
+        """Words for an `error` that it raised. Machine code does not tell which helper did."""
+        helpers = ", ".join(map(repr, sorted(getattr(self._trace, "helpers", ()))))
+        inside = f" (itself, or in a helper: {helpers})" if helpers else ""
+        return f"raised {type(error).__name__}: {error}{inside}"
+
+
+def _cause_of(error: Exception) -> str:
+    """The first line of numba's long message that says something."""
+    for line in COLOURS.sub("", str(error)).splitlines():
+        if line.strip() and not line.startswith("Failed in"):
+            return line
+    return repr(error)

@@ -1,0 +1,108 @@
+"""What the functions of ``bnb`` say at every node of a small model, with nothing pruned."""
+
+import functools
+import math
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from agesched.problem import Problem
+from agesched.solvers.bnb.own import NO_RULE, OwnData, OwnFunctions, OwnParts, no_bound, node_of
+from agesched.solvers.bnb.path import KEPT, Path, place, root_path
+from agesched.solvers.bnb.pruning import Pruning, bound_of, pruning_of, removing_property
+from agesched.solvers.bnb.settings import BranchAndBound
+from agesched.solvers.runtime.compiled import LEAN, Array, as_index, kernel
+from agesched.solvers.search.jobs import Jobs
+from agesched.solvers.search.orders import all_orders
+from agesched.solvers.search.run import Run
+
+
+class Audit(NamedTuple):
+    """Node (row, size) is the first `size` jobs of the order in that row. Costs are the user's."""
+
+    orders: Array  # all n! of them
+    costs: Array  # of each; infinite if it is infeasible
+    highest_equal: Array  # each cost, plus what rounding could add to it
+    bounds: Array  # by row and size
+    removed: Array  # by rule, row and size. The user's rules stand before the paper's properties.
+
+
+def audit_of(problem: Problem, settings: BranchAndBound) -> Audit:
+    """Ask each rule, each property and the bound of the `settings` about every node."""
+    run = Run(problem)
+    if not run.jobs.curve.is_compiled:
+        run.require_native("refute")
+    orders = all_orders(problem.n)
+    costs = run.pricer.costs(orders)
+    rules = list(settings.rules)
+    properties = list(settings.properties or ())
+    shape = len(orders), problem.n + 1
+    audit = Audit(
+        orders,
+        costs=costs * run.cost_unit,
+        highest_equal=(costs + run.allowance(costs)) * run.cost_unit,
+        bounds=np.full(shape, -math.inf),
+        removed=np.zeros((len(rules) + len(properties), *shape), bool),
+    )
+
+    path = root_path(problem.n)
+    pruning = pruning_of(run.jobs, settings)
+    if pruning.has_valid_bound or pruning.has_paper_bound:
+        _ask_paper(run.jobs, pruning, path, orders, audit.bounds, np.empty(shape, bool))
+        audit.bounds[:] *= run.cost_unit
+    for removed, number in zip(audit.removed[len(rules) :], properties, strict=True):
+        _ask_paper(run.jobs, pruning.only(number), path, orders, np.empty(shape), removed)
+    if rules or callable(settings.bound):
+        _ask_own(run, settings, audit)
+    return audit
+
+
+@kernel
+def _ask_paper(
+    jobs: Jobs, pruning: Pruning, path: Path, orders: Array, bounds: Array, removed: Array
+) -> None:
+    for row, order in enumerate(orders):
+        path.placed[:] = False
+        for size in range(len(order) + 1):
+            if size > 0:
+                place(jobs, path, size - 1, order[size - 1])
+                removed[row, size] = removing_property(jobs, pruning, path, size) != KEPT
+            bounds[row, size] = bound_of(jobs, pruning, path, size)
+
+
+def _ask_own(run: Run, settings: BranchAndBound, audit: Audit) -> None:
+    path = root_path(run.instance.n)
+    bound = settings.bound if callable(settings.bound) else no_bound
+    own = OwnFunctions(run, settings.rules, bound, path)
+    ask = _compiled_asking(own.parts) if own.is_compiled else _asking(own.parts)
+    audit.bounds[:, 0] = np.maximum(audit.bounds[:, 0], own.root_bound)
+    try:
+        ask(own.data, run.jobs, path, audit)
+    except Exception as error:
+        own.explain(error)
+
+
+@functools.cache
+def _compiled_asking(parts: OwnParts) -> Any:
+    return numba.njit(_asking(parts), **LEAN)
+
+
+def _asking(parts: OwnParts) -> Any:
+    advance, first_removing, bound, _ = parts
+
+    def ask(data: OwnData, jobs: Jobs, path: Path, audit: Audit) -> None:
+        for row, order in enumerate(audit.orders):
+            path.placed[:] = False
+            for size in range(1, len(order) + 1):
+                place(jobs, path, size - 1, order[size - 1])
+                if advance(data, jobs, path, size) == math.inf and data.is_variant:
+                    break
+                node = node_of(data, path, size)
+                rule = first_removing(node, data.step.jobs, as_index(0))
+                while rule != NO_RULE:
+                    audit.removed[rule, row, size] = True
+                    rule = first_removing(node, data.step.jobs, rule + 1)
+                audit.bounds[row, size] = max(audit.bounds[row, size], bound(node, data.step.jobs))
+
+    return ask
