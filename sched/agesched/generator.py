@@ -10,7 +10,8 @@ from agesched.solvers import is_feasible
 
 DUE_CLOCKS = ("normal", "aged")
 LATEST_DUE = 6e18  # the window, at most half as much again, must fit 64 bits
-MAX_DRAWS = 1000
+ROUNDING = 1e-9  # by which a product may miss the whole number that it stands for
+MIN_DRAWS, MAX_DRAWS = 3, 1000
 MAX_JOBS_DRAWN = 300_000  # fewer draws for large instances, so that giving up stays quick
 
 
@@ -52,14 +53,28 @@ def generate(
         ``"normal"``, as in the paper, or ``"aged"``: P is then the time that the jobs take on the
         aging machine, in the order drawn. Steep aging leaves no draw feasible without it.
 
+    Returns
+    -------
+    Instance
+        The first draw in which B can be on time.
+
     Raises
     ------
     ValueError
         If an argument is out of range, or the due dates are so tight that draw after draw is
         infeasible.
+
+    Examples
+    --------
+    >>> import agesched as sched
+    >>> instance = sched.generate(5, tau=0.2, due_range=0.6, seed=1)
+    >>> "".join(instance.agent)
+    'AAABB'
     """
-    ranges = processing_range, weight_range
-    return draw(n, tau, due_range, alpha, seed, b_share, *ranges, due_clock, aging)[0]
+    instance, _redraws = draw(
+        n, tau, due_range, alpha, seed, b_share, processing_range, weight_range, due_clock, aging
+    )
+    return instance
 
 
 def draw(
@@ -76,37 +91,44 @@ def draw(
 ) -> tuple[Instance, int]:
     """`generate`, and the number of draws thrown away before the one returned."""
     n = checks.whole("n", n, 1, 1e6)
-    tau, due_range = checks.number("tau", tau, 0, 1), checks.number("due_range", due_range, 0, 1)
-    of_b = math.floor(n * checks.number("b_share", b_share, 0, 1) + 1e-9)
+    tau = checks.number("tau", tau, 0, 1)
+    due_range = checks.number("due_range", due_range, 0, 1)
+    b_share = checks.number("b_share", b_share, 0, 1)
     processing_range = checks.whole_range("processing_range", processing_range, 1)
     weight_range = checks.whole_range("weight_range", weight_range)
     is_aged = checks.one_of("due_clock", due_clock, DUE_CLOCKS) == "aged"
     rng = np.random.default_rng(checks.whole("seed", seed))
 
-    draws = max(3, min(MAX_DRAWS, MAX_JOBS_DRAWN // n))
+    jobs_of_b = math.floor(n * b_share + ROUNDING)
+    agent = "A" * (n - jobs_of_b) + "B" * jobs_of_b
+    draws = max(MIN_DRAWS, min(MAX_DRAWS, MAX_JOBS_DRAWN // n))
     for redraws in range(draws):
         processing = rng.integers(*processing_range, size=n, endpoint=True)
         weight = rng.integers(*weight_range, size=n, endpoint=True)
-        total = float(processing.sum())
+        total = processing.sum()
         if is_aged:
-            undated = Instance(processing, processing, alpha=alpha, aging=aging)
+            undated = Instance(processing, due=processing, alpha=alpha, aging=aging)
             total = evaluate(undated, range(n)).completion[-1]
         if total > LATEST_DUE:
             raise ValueError(f"the jobs take {total:.3g}, too long for whole due dates")
         due = rng.integers(*due_window(total, tau, due_range), size=n, endpoint=True)
-        agent = "A" * (n - of_b) + "B" * of_b
         instance = Instance(processing, due, weight, agent, alpha, aging=aging)
         if is_feasible(instance):
             return instance, redraws
+    advice = "" if is_aged else ", or quote due dates on the aged clock: due_clock aged"
     raise TooTight(
         f"the due dates are too tight: none of {draws} draws was feasible at n={n}, tau={tau:g}, "
         f"due_range={due_range:g}, alpha={alpha:g}. Lower tau, alpha or the share of B's jobs"
-        + ("" if is_aged else ", or quote due dates on the aged clock: due_clock aged")
+        f"{advice}"
     )
 
 
 def due_window(total: float, tau: float, due_range: float) -> tuple[int, int]:
     """The earliest and latest whole due date, for jobs that take `total` in all."""
-    middle, half = total * (1 - tau), total * due_range / 2
-    earliest, latest = max(0, math.ceil(middle - half - 1e-9)), math.floor(middle + half + 1e-9)
-    return (earliest, latest) if earliest <= latest else (round(middle), round(middle))
+    middle = total * (1 - tau)
+    half_width = total * due_range / 2
+    earliest = max(0, math.ceil(middle - half_width - ROUNDING))
+    latest = math.floor(middle + half_width + ROUNDING)
+    if earliest > latest:  # the window holds no whole number
+        earliest = latest = round(middle)
+    return earliest, latest

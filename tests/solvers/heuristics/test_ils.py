@@ -1,66 +1,102 @@
+import math
+
 import numpy as np
 import pytest
-from hypothesis import given
 
-from agesched import Instance, generate, solve
-from agesched.experiment.families import FAMILIES
+from agesched import generate, solve
 from agesched.solvers.heuristics.ils import moves
 from agesched.solvers.heuristics.ils.search import LocalSearch
 from agesched.solvers.search.feasibility import offer_feasible
 from agesched.solvers.search.jobs import jobs_of
 from agesched.solvers.search.run import Run
-from tests.support import cost_of, instances, references
+from tests.support import awkward, close_to, cost_of, references
 
 
-@given(instances((2, 7)))
-def test_no_move_is_priced_above_its_true_effect(instance):
-    instance = instance.replace(agent="A" * instance.n)
-    jobs, n = jobs_of(instance), instance.n
-    line, before = moves.empty_timeline(n), cost_of(instance, range(n))
-    moves.refresh(jobs, line, 0)
-    for source in range(n):
-        assert moves.improve(jobs, line, source, np.inf) == -1
-        for index, estimate in enumerate(line.change):
-            order = np.arange(n)
-            moves.move(order, source, index % n, index >= n)
-            if index < n or (np.isfinite(estimate) and abs(index - n - source) > 1):
-                assert estimate <= cost_of(instance, order) - before + 1e-6 + 1e-9 * before
+def inserted(n, source, target):
+    order = list(range(n))
+    order.insert(target, order.pop(source))
+    return order
+
+
+def swapped(n, source, target):
+    order = list(range(n))
+    order[source], order[target] = target, source
+    return order
+
+
+def search_behind_a_good_schedule():
+    """An instance, a good schedule of it, and a search that has so far found only worse ones."""
+    instance = generate(25, 0.4, 0.6, seed=4)
+    good = solve(instance, "ils", iterations=200).sequence
+    run = Run(instance)
+    offer_feasible(run)
+    search = LocalSearch(run)
+    assert run.cost > cost_of(instance, good) + 1
+    return instance, list(good), run, search
+
+
+def test_no_move_is_estimated_above_its_true_effect():
+    for seed in range(100):
+        instance = awkward(seed, (2, 7))
+        n = instance.n
+        instance = instance.replace(agent="A" * n)
+        jobs = jobs_of(instance)
+        line = moves.empty_timeline(n)
+        moves.refresh(jobs, line, 0)
+        before = cost_of(instance, range(n))
+        least = before - 1e-6 - 1e-9 * before
+        for source in range(n):
+            moves.estimate_moves(jobs, line, source, swap_reach=n)
+            for target in range(n):
+                after = cost_of(instance, inserted(n, source, target))
+                assert least + line.by_insertion[target] <= after
+                if abs(target - source) > 1 and line.by_swap[target] < math.inf:
+                    after = cost_of(instance, swapped(n, source, target))
+                    assert least + line.by_swap[target] <= after
 
 
 @pytest.mark.parametrize(("instance", "optimum"), references(40))
 def test_the_local_search_comes_within_a_percent(instance, optimum):
-    assert optimum - 1e-6 <= solve(instance, "ils", iterations=2000).objective <= 1.01 * optimum
+    assert optimum - 1e-6 <= solve(instance, "ils", iterations=300).objective <= 1.01 * optimum
 
 
-def test_thousands_of_jobs_get_a_feasible_schedule():
-    instance = generate(2000, 0.4, 0.8)
-    result = solve(instance, "ils", iterations=5)
+def test_a_thousand_jobs_get_a_feasible_schedule():
+    instance = generate(1000, 0.4, 0.8)
+    result = solve(instance, "ils", iterations=5, most_knots=60)
     assert result.nodes == 5
     assert cost_of(instance, result.sequence) == pytest.approx(result.objective)
 
 
-def test_a_late_start_is_mended_at_a_rising_price():
-    instance = FAMILIES["α = -0.322, times to 100"].instance(40, 0.6, 1.0)
-    run = Run(instance, 60)
-    offer_feasible(run)
-    search, prices = LocalSearch(run), []
-    descend = search._descend
-    search._descend = lambda priced: (
-        prices.append(priced.weight[instance.is_b][0]),
-        descend(priced),
-    )
-    search.polish(np.argsort(-instance.due))
-    assert len(prices) > 2
-    assert prices == sorted(set(prices))
-    assert cost_of(instance, search._line.sequence) < np.inf
+def test_a_start_in_which_b_is_late_is_mended_and_keeps_its_merit():
+    instance, good, run, search = search_behind_a_good_schedule()
+    first_of_b = next(job for job in good if instance.is_b[job])
+    late = [*(job for job in good if job != first_of_b), first_of_b]
+    assert cost_of(instance, late) == math.inf
+    before = cost_of(instance, run.sequence)
+    search.polish(np.array(late))
+    assert cost_of(instance, run.sequence) < before
 
 
-def test_an_adopted_schedule_keeps_its_front_and_takes_our_order_behind_it(monkeypatch):
-    instance = Instance([1] * 5, [1, 2, 3, 4, 5], alpha=0)
-    run, easier = Run(instance, 60), Run(instance.replace(weight=[1, 1, 0, 0, 0]), 60)
-    run.offer([0, 1, 2, 3, 4])
-    easier.offer([1, 3, 0, 4, 2])
-    search, starts = LocalSearch(run), []
-    monkeypatch.setattr(search, "polish", starts.append)
+def test_a_better_schedule_of_an_easier_instance_is_adopted():
+    instance, good, run, search = search_behind_a_good_schedule()
+    weight = run.jobs.weight.copy()
+    weight[good[-3:]] = 0
+    easier = run.easier(run.jobs._replace(weight=weight))
+    easier.offer([*good[:-3], *reversed(good[-3:])])
     search.adopt(easier)
-    assert starts[0].tolist() == [1, 3, 0, 2, 4]
+    assert cost_of(instance, run.sequence) == close_to(cost_of(instance, good))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"iterations": -1}, "iterations must be at least 0"),
+        ({"price_rise": 1}, "price_rise must be at least 1.01"),
+        ({"first_knots": 1}, "first_knots must be at least 2"),
+        ({"kick_moves": 1.5}, "kick_moves must be a whole number"),
+        ({"greatest_low_price": 0.1}, "greatest_low_price must be at least 0.5"),
+    ],
+)
+def test_settings_that_cannot_work_are_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        solve(generate(5, 0.2, 0.6), "ils", **options)

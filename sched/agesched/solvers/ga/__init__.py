@@ -1,1 +1,1 @@
-"""The paper's genetic algorithm: its initial populations, its operators, and the main loop."""
+"""The paper's genetic algorithm. Start at `search`, which holds the main loop."""

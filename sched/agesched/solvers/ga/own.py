@@ -1,49 +1,69 @@
-"""A user's operators for the genetic algorithm, in plain Python."""
+"""A user's population, crossover and mutation, in plain Python."""
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
 from agesched.problem.schedule import permutation
-from agesched.solvers.ga.operators import CHILD_ATTEMPTS
+from agesched.solvers.ga.settings import GeneticSettings, Population
 from agesched.solvers.search.moves import moved
 from agesched.solvers.search.run import Run
 
 STAND_IN = "the population gave no feasible order in many draws, so a known one took that place"
 
 
-def member(run: Run, population: Any) -> np.ndarray | None:
-    """The first feasible one of some draws."""
-    orders = (_order(run, "population", population, run.problem) for _ in range(CHILD_ATTEMPTS))
-    return next((order for order in orders if run.cost_of(order) < math.inf), None)
+def member(run: Run, population: Population, attempts: int) -> np.ndarray | None:
+    """The first feasible order that `population` gives in so many `attempts`, if there is one."""
+    for _ in range(attempts):
+        order = _order_from(run, "population", population, run.problem)
+        if run.cost_of(order) < math.inf:
+            return order
+    return None
 
 
-def members(run: Run, population: Any, start: np.ndarray) -> Iterator[np.ndarray]:
+def members(
+    run: Run, population: Population, attempts: int, stand_in: np.ndarray
+) -> Iterator[np.ndarray]:
+    """Yield one `member` after another. The feasible `stand_in` fills any gap."""
     while True:
-        if (order := member(run, population)) is None and STAND_IN not in run.notes:
-            run.notes.append(STAND_IN)
-        yield start if order is None else order
+        order = member(run, population, attempts)
+        if order is None:
+            order = stand_in
+            if STAND_IN not in run.notes:
+                run.notes.append(STAND_IN)
+        yield order
 
 
-def vary(run: Run, couples: Any, children: Any, rate: float, crossover: Any, mutation: Any) -> None:
-    """Replace the `children` of the paper's crossover. Every second has its parents exchanged."""
-    for k, (couple, child) in enumerate(zip(couples, children, strict=True)):
-        run.check()
-        if crossover is not None:
-            child[:] = _order(run, "crossover", crossover, *couple[:: (-1) ** k])
-        if (is_mutated := run.rng.random() < rate) and mutation is not None:
-            child[:] = _order(run, "mutation", mutation, child.copy())
-        elif is_mutated:
-            child[:] = moved(child, run.rng.choice(child), run.rng.choice(child), True)
+def apply_operators(
+    run: Run, couples: np.ndarray, children: np.ndarray, settings: GeneticSettings
+) -> None:
+    """Change the `children` of the paper's crossover into those of the user's operators."""
+    for index, child in enumerate(children):
+        if settings.crossover is not None:
+            mother, father = couples[index]
+            if index % 2:  # so that a couple's two children differ, whatever the crossover
+                mother, father = father, mother
+            child[:] = _order_from(run, "crossover", settings.crossover, mother, father)
+        if run.rng.random() < settings.mutation_rate:
+            child[:] = _mutated(run, child, settings)
 
 
-def _order(run: Run, kind: str, operator: Any, *given: Any) -> np.ndarray:
+def _mutated(run: Run, child: np.ndarray, settings: GeneticSettings) -> np.ndarray:
+    if settings.mutation is not None:
+        return _order_from(run, "mutation", settings.mutation, child.copy())
+    return moved(child, run.rng.choice(child), run.rng.choice(child), is_swap=True)
+
+
+def _order_from(
+    run: Run, role: str, operator: Callable[..., Iterable[int]], *arguments: object
+) -> np.ndarray:
+    """Call a user's `operator`, if there is time left. An error names it."""
+    run.check()
     try:
-        return np.array(permutation(operator(*given, run.rng), run.instance.n))
+        return np.array(permutation(operator(*arguments, run.rng), run.instance.n))
     except Exception as error:
-        title = f"the {kind} {getattr(operator, '__name__', operator)!r}"
+        name = getattr(operator, "__name__", operator)
         raise ValueError(
-            f"{title} failed, or gave no permutation of the jobs: {error!r}"
+            f"the {role} {name!r} failed, or gave no permutation of the jobs: {error!r}"
         ) from error

@@ -1,60 +1,113 @@
-"""The four initial populations. Every member is feasible."""
+"""The first generation, from one of the paper's four populations or from the user's.
+
+Every member is feasible.
+"""
 
 import math
 from collections.abc import Iterator
+from itertools import chain, islice
 
 import numpy as np
 
-from agesched.solvers.runtime.compiled import below, kernel
+from agesched.solvers.ga import own
+from agesched.solvers.ga.operators import copy_cells
+from agesched.solvers.ga.settings import GeneticSettings
+from agesched.solvers.runtime.compiled import below, inlined, kernel
+from agesched.solvers.search.feasibility import find_feasible
 from agesched.solvers.search.jobs import Jobs, sequence_cost
 from agesched.solvers.search.moves import shuffle, shuffled
 from agesched.solvers.search.run import Run
 
-SHUFFLE_ATTEMPTS = 200
-WALK_STEPS_PER_JOB = 10
-MAX_WALK_EFFORT = 3_000_000  # steps times jobs, so that one walk stays short
+ALL_RANDOM, A_AT_RANDOM, A_BY_DUE_DATE, A_BY_DUE_OVER_WEIGHT = 1, 2, 3, 4
+GENES_PER_MEMBER = 3_000_000  # that a random member may evaluate, so that the time limit can act
 
 
-def members(run: Run, kind: int, start: np.ndarray) -> Iterator[np.ndarray]:
-    """Yield schedules of population `kind`, without end.
+def first_generation(run: Run, settings: GeneticSettings) -> np.ndarray | None:
+    """The members, as rows; None if the problem is proven infeasible."""
+    population = settings.population
+    given = run.initial
+    if given is None and callable(population):  # it may know orders that our search would miss
+        given = own.member(run, population, settings.attempts)
+    feasible = find_feasible(run, run.jobs) if given is None else given
+    if feasible is None:
+        return None
 
-    `start` is a feasible schedule, and its part up to B's last job is kept. That is B by due date
-    wherever that is on time. Under learning it may hold jobs of A that B needs in front of it.
-    In a variant no rule is sure to be feasible, and `start` stands in for a member that is not.
+    if callable(population):
+        drawn = own.members(run, population, settings.attempts, stand_in=feasible)
+    else:
+        drawn = members(run, settings, feasible)
+    if given is not None:
+        drawn = chain([given], drawn)
+    generation = []
+    for member in islice(drawn, settings.population_size):
+        generation.append(member)
+        run.offer(member)  # at once, as time may run out before the generation is full
+        run.nodes += 1
+        run.check()
+    return np.array(generation)
+
+
+def members(run: Run, settings: GeneticSettings, feasible: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield members of one of the paper's populations, without end.
+
+    The part of the `feasible` schedule up to B's last job serves as "B by due date". It is just
+    that wherever that is on time. Under learning it may hold jobs of A that B needs in front of it.
     """
-    jobs = run.jobs
-    split = np.flatnonzero(run.instance.is_b[start]).max(initial=-1) + 1
-    head, rest = start[:split], np.sort(start[split:])
-    due, weight = jobs.due[rest], jobs.weight[rest]
-    weighted_due = np.divide(due, weight, out=np.full(len(rest), math.inf), where=weight > 0)
-    by_rule = rest[np.argsort(weighted_due if kind == 4 else due, kind="stable")]
+    n = run.instance.n
+    after_b = np.flatnonzero(run.instance.is_b[feasible]).max(initial=-1) + 1
+    head = feasible[:after_b]
+    rest = np.sort(feasible[after_b:])
+    is_all_random = settings.population == ALL_RANDOM
+    shuffles = settings.shuffles if is_all_random else 0
+    most_orders = GENES_PER_MEMBER // n
     while True:
-        member = np.concatenate([head, run.rng.permutation(rest) if kind <= 2 else by_rule])
+        member = np.concatenate([head, _ordered(run, rest, settings)])
         if not run.is_native:
-            tries = min(SHUFFLE_ATTEMPTS, run.pricer.steps_per_call // len(start)) * (kind == 1)
-            choices = np.vstack([shuffled(tries, len(start)), member, start])
-            member = choices[np.isfinite(run.pricer.costs(choices)).argmax()]
-        elif kind == 1:
-            _randomise(jobs, member, np.empty_like(member))
+            # Only the pricer knows what is feasible here, and no rule is sure to be.
+            at_random = shuffled(min(shuffles, run.pricer.steps_per_call // n), n)
+            candidates = np.vstack([at_random, member, feasible])
+            is_feasible = np.isfinite(run.pricer.costs(candidates))
+            member = candidates[is_feasible.argmax()]
+        elif is_all_random:
+            steps = min(settings.walk_steps_per_job * n, most_orders)
+            _randomise(run.jobs, member, member.copy(), min(shuffles, most_orders), steps)
         yield member
 
 
+def _ordered(run: Run, of_a: np.ndarray, settings: GeneticSettings) -> np.ndarray:
+    """Some jobs of A, in the order that the population gives them."""
+    if settings.population in (ALL_RANDOM, A_AT_RANDOM):
+        return run.rng.permutation(of_a)
+    keys = run.jobs.due[of_a]
+    if settings.population == A_BY_DUE_OVER_WEIGHT:
+        weight = run.jobs.weight[of_a]
+        keys = np.divide(keys, weight, out=np.full_like(keys, math.inf), where=weight > 0)
+    return of_a[np.argsort(keys, kind="stable")]
+
+
 @kernel
-def _randomise(jobs: Jobs, member: np.ndarray, trial: np.ndarray) -> None:
-    """Turn a feasible schedule into a random feasible one.
+def _randomise(
+    jobs: Jobs, member: np.ndarray, trial: np.ndarray, shuffles: int, walk_steps: int
+) -> None:
+    """Turn a feasible `member` into a random feasible one.
 
     Shuffling until B is on time gives every feasible schedule the same chance. Where they are too
     rare for that, a random walk among them takes over.
     """
-    n = len(member)
-    for _ in range(min(SHUFFLE_ATTEMPTS, MAX_WALK_EFFORT // n)):
+    for _ in range(shuffles):
         shuffle(trial)
         if sequence_cost(jobs, trial) < math.inf:
-            for position in range(n):
-                member[position] = trial[position]
+            copy_cells(trial, member)
             return
-    for _ in range(min(WALK_STEPS_PER_JOB * n, MAX_WALK_EFFORT // n)):
-        left, right = below(n), below(n)
-        member[left], member[right] = member[right], member[left]
+    n = len(member)
+    for _ in range(walk_steps):
+        one = below(n)
+        other = below(n)
+        _swap(member, one, other)
         if sequence_cost(jobs, member) == math.inf:
-            member[left], member[right] = member[right], member[left]
+            _swap(member, one, other)
+
+
+@inlined
+def _swap(member: np.ndarray, one: int, other: int) -> None:
+    member[one], member[other] = member[other], member[one]

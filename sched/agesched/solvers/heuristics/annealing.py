@@ -1,6 +1,7 @@
 """Simulated annealing: accept every gain, and a loss Δ with the chance e^(−Δ/θ) as θ falls."""
 
 import math
+import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,76 +12,99 @@ from agesched.solvers.search.feasibility import offer_feasible
 from agesched.solvers.search.moves import moved
 from agesched.solvers.search.run import Run
 
-EVALUATIONS_PER_JOB, MOST_EVALUATIONS = 2_000, 200_000
-SAMPLE = 50  # moves that show how large a loss tends to be
-
 
 @dataclass(frozen=True)
 class Annealing:
-    """The settings of ``sa``.
+    """The settings of ``sa``. Each field is a keyword of `agesched.solve`.
 
     Attributes
     ----------
     evaluations
-        How many moves to try. By default the search cools over its time limit, and without one
-        it tries 2,000 moves a job, at most 200,000.
+        How many moves to try. By default the search cools over its time limit.
     heat
-        The first temperature θ, as a share of the typical loss of a move from the start.
+        The first temperature θ, as a share of the typical loss of a move. At 0.5, about one such
+        loss in seven is accepted.
     cooling
-        The last temperature, as a share of the first.
+        The last temperature, as a share of the first. It is so low that the search ends as a
+        descent.
     swap_share
         The share of moves that swap two jobs. The others take one out and insert it elsewhere.
+    sampled_losses
+        The typical loss is the median of the first so many. So θ follows the unit of cost.
+    evaluations_per_job, most_evaluations
+        How many moves to try with neither `evaluations` nor a time limit: so many for each job,
+        but no more than take a few seconds.
     """
 
     evaluations: int | None = None
     heat: float = 0.5
     cooling: float = 1e-3
     swap_share: float = 0.5
+    sampled_losses: int = 50
+    evaluations_per_job: int = 2_000
+    most_evaluations: int = 200_000
 
     def __post_init__(self) -> None:
         if self.evaluations is not None:
             checks.whole("evaluations", self.evaluations)
         checks.positive("heat", self.heat)
-        checks.number("cooling", checks.positive("cooling", self.cooling), 0, 1)
+        checks.positive("cooling", self.cooling)
+        checks.number("cooling", self.cooling, 0, 1)
         checks.number("swap_share", self.swap_share, 0, 1)
+        checks.whole("sampled_losses", self.sampled_losses, 1)
+        checks.whole("evaluations_per_job", self.evaluations_per_job)
+        checks.whole("most_evaluations", self.most_evaluations)
 
 
 def simulated_annealing(run: Run, settings: Annealing) -> None:
     """Walk among the feasible schedules, from the run's best one."""
     if not offer_feasible(run):
         return
-    order, cost = run.sequence, run.cost
+    order = run.sequence
+    cost = run.cost
     losses: list[float] = []
-    typical = 0.0
-    for progress in _progress(run, settings.evaluations):
+    typical_loss = 0.0
+    for progress in _progress(run, settings):
+        if run.settled:
+            return
         trial = neighbour(run.rng, order, settings.swap_share)
         trial_cost = run.cost_of(trial)
-        if len(losses) < SAMPLE and cost < trial_cost < math.inf:
+        run.nodes += 1
+        if len(losses) < settings.sampled_losses and cost < trial_cost < math.inf:
             losses.append(trial_cost - cost)
-            typical = float(np.median(losses))
-        temperature = settings.heat * typical * settings.cooling**progress
-        if trial_cost <= cost + temperature * run.rng.exponential():
-            order, cost = trial, trial_cost
+            typical_loss = statistics.median(losses)
+
+        temperature = settings.heat * typical_loss * settings.cooling**progress
+        allowed_loss = run.rng.exponential(temperature)  # exceeds Δ with the chance e^(−Δ/θ)
+        if trial_cost <= cost + allowed_loss:
+            order = trial
+            cost = trial_cost
             if cost < run.cost:
                 run.offer(order)
 
 
 def neighbour(rng: np.random.Generator, order: np.ndarray, swap_share: float) -> np.ndarray:
-    """One job moved: as often by 1 to 10 places as by 10 to 100."""
-    n, (place, reach, side, kind) = len(order), rng.random(4).tolist()
+    """A copy of `order` with one job moved: as often by 1 to 10 positions as by 10 to 100."""
+    n = len(order)
+    place, reach, direction, kind = rng.random(4).tolist()  # one call is quicker than four
     distance = min(int(n**reach), n - 1)
-    left = int(place * (n - distance))
-    source, target = (left, left + distance) if side < 0.5 else (left + distance, left)
-    return moved(order, source, target, kind < swap_share)
+    source = int(place * (n - distance))
+    target = source + distance
+    if direction >= 0.5:
+        source, target = target, source
+    return moved(order, source, target, is_swap=kind < swap_share)
 
 
-def _progress(run: Run, evaluations: int | None) -> Iterator[float]:
-    """Before each move: how much of the search is done, from 0 to 1."""
-    is_timed, began = evaluations is None and run.time_limit < math.inf, run.elapsed
+def _progress(run: Run, settings: Annealing) -> Iterator[float]:
+    """Before each move, how much of the search is done: from 0 to 1."""
+    evaluations = settings.evaluations
+    if evaluations is None and run.time_limit < math.inf:
+        began = run.elapsed
+        while True:
+            run.check()
+            yield (run.elapsed - began) / (run.time_limit - began)
     if evaluations is None:
-        evaluations = min(EVALUATIONS_PER_JOB * run.instance.n, MOST_EVALUATIONS)
-    done = 0
-    while (is_timed or done < evaluations) and not run.settled:
+        evaluations = min(settings.evaluations_per_job * run.instance.n, settings.most_evaluations)
+    for done in range(int(evaluations)):
         run.check()
-        yield (run.elapsed - began) / (run.time_limit - began) if is_timed else done / evaluations
-        done, run.nodes = done + 1, run.nodes + 1
+        yield done / evaluations

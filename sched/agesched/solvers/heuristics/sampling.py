@@ -1,31 +1,52 @@
 """Random search: the baseline that a heuristic must beat with the same number of evaluations."""
 
+from dataclasses import dataclass
+
+import numpy as np
+
 from agesched.problem import checks
 from agesched.solvers.search.feasibility import offer_feasible
-from agesched.solvers.search.moves import repaired_costs, shuffled
+from agesched.solvers.search.moves import costs_of, shuffled
+from agesched.solvers.search.pacing import Pacer
 from agesched.solvers.search.run import Run
 
 
-def random_search(run: Run, evaluations: int = 10_000, repair: bool = False) -> None:
-    """Keep the best of many random orders, or B by due date if none of them is better.
+@dataclass(frozen=True)
+class SamplingSettings:
+    """The settings of ``random``. Each field is a keyword of `agesched.solve`.
 
-    Parameters
+    Attributes
     ----------
     evaluations
         How many orders to draw. One that is infeasible counts too, as it does in ``ga``.
     repair
         Repair an infeasible order, as ``ga`` does with ``infeasible_child="repair"``.
     """
-    total, repair = checks.whole("evaluations", evaluations), checks.flag("repair", repair)
+
+    evaluations: int = 10_000
+    repair: bool = False
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            evaluations=checks.whole("evaluations", self.evaluations),
+            repair=checks.flag("repair", self.repair),
+        )
+
+
+def random_search(run: Run, settings: SamplingSettings) -> None:
+    """Keep the best of many random orders, or B by due date if none of them is better."""
+    if settings.repair:
+        run.require_native("a repair")
     if not offer_feasible(run):
         return
-    if repair:
-        run.require_native("a repair")
-    n = run.instance.n
-    batch = run.pricer.steps_per_call // n ** (1 + repair) + 1
-    while run.nodes < total:
-        run.check()
-        orders = shuffled(min(batch, total - run.nodes), n)
-        costs = repaired_costs(run.jobs, orders) if repair else run.pricer.costs(orders)
-        run.offer(orders[costs.argmin()])
-        run.nodes += len(orders)
+    for batch in Pacer(run.check).slices(settings.evaluations - run.nodes):
+        orders = shuffled(batch.stop - batch.start, run.instance.n)
+        offer_best(run, orders, settings.repair)
+
+
+def offer_best(run: Run, orders: np.ndarray, repair: bool) -> np.ndarray:
+    """Offer the cheapest row of `orders`, count each row as a node, and return their costs."""
+    costs = costs_of(run, orders, repair)
+    run.offer(orders[costs.argmin()])
+    run.nodes += len(orders)
+    return costs

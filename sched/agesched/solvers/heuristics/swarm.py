@@ -5,25 +5,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from agesched.problem import checks
+from agesched.solvers.heuristics.sampling import offer_best
 from agesched.solvers.search.feasibility import offer_feasible
-from agesched.solvers.search.moves import repaired_costs
+from agesched.solvers.search.pacing import Pacer
 from agesched.solvers.search.run import Run
 
 
 @dataclass(frozen=True)
-class Swarm:
-    """The settings of ``pso``.
+class SwarmSettings:
+    """The settings of ``pso``. Each field is a keyword of `agesched.solve`.
 
     Attributes
     ----------
     evaluations
         How many schedules to evaluate.
     particles
-        The size of the swarm.
+        The size of the swarm. The default is that of the GA's population.
     inertia
-        The share of its velocity that a particle keeps.
+        The share of its velocity that a particle keeps. Below 1, so that the swarm settles.
     own_pull, swarm_pull
-        How strongly it is drawn to its own best place, and to the swarm's.
+        How strongly a particle is drawn to its own best keys, and to the swarm's. Above 1, so that
+        it may overshoot them.
+    top_speed
+        The most by which a key changes in one step. At 1, a job can just cross the whole schedule.
     """
 
     evaluations: int = 50_000
@@ -31,46 +35,45 @@ class Swarm:
     inertia: float = 0.73
     own_pull: float = 1.5
     swarm_pull: float = 1.5
+    top_speed: float = 1.0
 
     def __post_init__(self) -> None:
-        checks.whole("evaluations", self.evaluations)
-        checks.whole("particles", self.particles, 1)
-        checks.number("inertia", self.inertia, 0, 1)
-        checks.number("own_pull", self.own_pull, 0, 4)
-        checks.number("swarm_pull", self.swarm_pull, 0, 4)
+        vars(self).update(
+            evaluations=checks.whole("evaluations", self.evaluations),
+            particles=checks.whole("particles", self.particles, 1),
+            inertia=checks.number("inertia", self.inertia, 0, 1),
+            own_pull=checks.number("own_pull", self.own_pull, 0, 4),
+            swarm_pull=checks.number("swarm_pull", self.swarm_pull, 0, 4),
+            top_speed=checks.positive("top_speed", self.top_speed),
+        )
 
 
-def particle_swarm(run: Run, settings: Swarm) -> None:
+def particle_swarm(run: Run, settings: SwarmSettings) -> None:
     """Fly a swarm that starts around the run's best schedule, from close by to far away."""
     if not offer_feasible(run):
         return
-    shape = int(settings.particles), run.instance.n
-    spread = np.linspace(0, 1, shape[0])[:, np.newaxis]
-    keys = np.argsort(run.sequence) / shape[1] + spread * run.rng.uniform(-1, 1, shape)
+    shape = settings.particles, run.instance.n
+    centre = np.argsort(run.sequence) / run.instance.n  # each job's position, from 0 to 1
+    spread = np.linspace(0, 1, settings.particles)[:, np.newaxis]
+    keys = centre + spread * run.rng.uniform(-1, 1, shape)
     velocity = np.zeros(shape)
-    best_keys, best_costs = keys.copy(), np.full(shape[0], np.inf)
+    best_keys = keys.copy()
+    best_costs = np.full(settings.particles, np.inf)
 
-    while (left := int(settings.evaluations) - run.nodes) > 0 and not run.settled:
-        costs = _costs(run, keys[:left])
-        improved = np.flatnonzero(costs <= best_costs[:left])
-        best_keys[improved], best_costs[improved] = keys[improved], costs[improved]
+    pacer = Pacer(run.check)
+    while run.nodes < settings.evaluations and not run.settled:
+        run.check()
+        for part in pacer.slices(min(settings.particles, settings.evaluations - run.nodes)):
+            orders = np.argsort(keys[part], axis=1)
+            costs = offer_best(run, orders, repair=run.is_native)  # a variant has no repair
+            is_better = costs <= best_costs[part]
+            improved = part.start + np.flatnonzero(is_better)
+            best_keys[improved] = keys[improved]
+            best_costs[improved] = costs[is_better]
         leader = best_keys[best_costs.argmin()]
 
         velocity *= settings.inertia
         velocity += settings.own_pull * run.rng.random(shape) * (best_keys - keys)
         velocity += settings.swarm_pull * run.rng.random(shape) * (leader - keys)
-        keys += velocity.clip(-1, 1, out=velocity)
-
-
-def _costs(run: Run, keys: np.ndarray) -> np.ndarray:
-    """Evaluate each particle. In the standard problem, B's late jobs are first moved forward."""
-    costs = []
-    for part in np.array_split(keys, min(len(keys), keys.size // 20_000 + 1)):
-        run.check()
-        orders = np.argsort(part, axis=1)
-        costs.append(
-            repaired_costs(run.jobs, orders) if run.is_native else run.pricer.costs(orders)
-        )
-        run.offer(orders[costs[-1].argmin()])
-        run.nodes += len(orders)
-    return np.concatenate(costs)
+        np.clip(velocity, -settings.top_speed, settings.top_speed, out=velocity)
+        keys += velocity

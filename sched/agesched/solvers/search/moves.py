@@ -6,22 +6,10 @@ import numpy as np
 
 from agesched.solvers.runtime.compiled import below, helper, kernel
 from agesched.solvers.search.jobs import Jobs, duration, makespan, sequence_cost
+from agesched.solvers.search.run import Run
 
+# A repair changes the order and so the clock, which can leave a job late by a hair.
 REPAIR_PASSES = 3
-
-
-def shuffled(count: int, n: int) -> np.ndarray:
-    """`count` random orders of `n` jobs, as rows."""
-    orders = np.empty((count, n), np.int64)
-    _shuffle_rows(orders)
-    return orders
-
-
-def repaired_costs(jobs: Jobs, orders: np.ndarray) -> np.ndarray:
-    """`repaired_cost` of each row."""
-    costs = np.empty(len(orders))
-    _repair_rows(jobs, orders, costs)
-    return costs
 
 
 def moved(order: np.ndarray, source: int, target: int, is_swap: bool = False) -> np.ndarray:
@@ -32,18 +20,6 @@ def moved(order: np.ndarray, source: int, target: int, is_swap: bool = False) ->
 
 
 @kernel
-def _shuffle_rows(orders: np.ndarray) -> None:
-    for order in orders:
-        shuffle(order)
-
-
-@kernel
-def _repair_rows(jobs: Jobs, orders: np.ndarray, costs: np.ndarray) -> None:
-    for row in range(len(orders)):
-        costs[row] = repaired_cost(jobs, orders[row])
-
-
-@kernel
 def move(sequence: np.ndarray, source: int, target: int, is_swap: bool) -> None:
     """Swap two positions, or take the job at `source` out and insert it at `target`."""
     job = sequence[source]
@@ -51,26 +27,53 @@ def move(sequence: np.ndarray, source: int, target: int, is_swap: bool) -> None:
         sequence[source] = sequence[target]
     else:
         step = 1 if target > source else -1
-        for k in range(source, target, step):
-            sequence[k] = sequence[k + step]
+        for position in range(source, target, step):
+            sequence[position] = sequence[position + step]
     sequence[target] = job
+
+
+def shuffled(count: int, n: int) -> np.ndarray:
+    """`count` random orders of `n` jobs, as rows."""
+    orders = np.empty((count, n), np.int64)
+    _shuffle_rows(orders)
+    return orders
+
+
+@kernel
+def _shuffle_rows(orders: np.ndarray) -> None:
+    for order in orders:
+        shuffle(order)
 
 
 @helper
 def shuffle(sequence: np.ndarray) -> None:
     """Fill `sequence` with a random order of the jobs. Each order has the same chance."""
-    for position in range(len(sequence)):
-        other = below(position + 1)
-        sequence[position] = sequence[other]
-        sequence[other] = position
+    for job in range(len(sequence)):
+        position = below(job + 1)
+        sequence[job] = sequence[position]
+        sequence[position] = job
+
+
+def costs_of(run: Run, orders: np.ndarray, repair: bool) -> np.ndarray:
+    """The cost of each row. With `repair`, which needs a native run, they are repaired first."""
+    if not repair:
+        return run.pricer.costs(orders)
+    costs = np.empty(len(orders))
+    _repair_rows(run.jobs, orders, costs)
+    return costs
+
+
+@kernel
+def _repair_rows(jobs: Jobs, orders: np.ndarray, costs: np.ndarray) -> None:
+    for row, order in enumerate(orders):
+        costs[row] = repaired_cost(jobs, order)
 
 
 @helper
 def repaired_cost(jobs: Jobs, sequence: np.ndarray) -> float:
     """Move B's late jobs forward until they are on time, and return the cost; infinite on failure.
 
-    A repair never looks at A's costs. It changes the order and so the clock, which can leave a job
-    late by a hair: hence several passes.
+    A repair never looks at A's costs, and keeps the order of A's jobs.
     """
     cost = sequence_cost(jobs, sequence)
     for _ in range(REPAIR_PASSES):
@@ -82,15 +85,16 @@ def repaired_cost(jobs: Jobs, sequence: np.ndarray) -> float:
 
 @helper
 def _pull_forward(jobs: Jobs, sequence: np.ndarray) -> None:
-    """From the back, give each place to the last job that is not late there."""
-    clock, work = makespan(jobs, sequence), jobs.load.sum()
-    for place in range(len(sequence) - 1, 0, -1):
-        source = place
-        while source >= 0 and jobs.deadline[sequence[source]] < clock:
+    """From the back, give each position to the last job that is not late there."""
+    clock = makespan(jobs, sequence)
+    work = jobs.load.sum()
+    for position in range(len(sequence) - 1, 0, -1):
+        source = position
+        while jobs.deadline[sequence[source]] < clock:
+            if source == 0:
+                return
             source -= 1
-        if source < 0:
-            return
         job = sequence[source]
-        move(sequence, source, place, False)
+        move(sequence, source, position, False)
         work = max(0.0, work - jobs.load[job])
         clock -= duration(jobs, job, work)

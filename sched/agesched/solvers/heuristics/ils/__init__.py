@@ -1,1 +1,1 @@
-"""Iterated local search: a first schedule, the moves, and the loop around them."""
+"""Iterated local search. Start at `search`, which holds the loop of kicks and descents."""

@@ -1,155 +1,182 @@
-"""Kick, descend, accept or go back; and again."""
+"""Iterated local search: kick, descend, keep the result or go back; and again."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
-from agesched.problem import Variant, checks
+from agesched.problem import Variant
 from agesched.solvers.heuristics.fluid import refined_values
 from agesched.solvers.heuristics.ils.construction import build_backwards
-from agesched.solvers.heuristics.ils.moves import Timeline, empty_timeline, improve, refresh
+from agesched.solvers.heuristics.ils.descent import descend, nobody_awake, wake
+from agesched.solvers.heuristics.ils.kicks import stir, trade
+from agesched.solvers.heuristics.ils.moves import empty_timeline
 from agesched.solvers.heuristics.ils.reheating import reheat
-from agesched.solvers.heuristics.ils.trades import trade
-from agesched.solvers.runtime.compiled import as_index, below, helper, kernel
+from agesched.solvers.heuristics.ils.settings import DEFAULTS, LocalSearchSettings
 from agesched.solvers.search.bounds import root_bound
 from agesched.solvers.search.feasibility import offer_feasible
 from agesched.solvers.search.jobs import Jobs, sequence_cost
-from agesched.solvers.search.moves import move
 from agesched.solvers.search.run import Run
 
-LATENESS_PRICE = 1e4  # of a unit of B's lateness, in multiples of all of A's weight
-GENTLE = 0.4  # of all effort, for descents that begin at a low price
-LOW_PRICES, PRICE_RISE = (0.5, 5), 3  # the first are multiples of the heaviest weight
-HELPERS = 30  # jobs that look for a move after each rise
-FLUID_FROM = 30  # jobs; below this, the descent mends a rough start as quickly
-TRADES = 0.4  # of all kicks
-KICK_MOVES = 4
-KICK_REACH = 30
-KICK_IN_MOVES = 20
 UNTIMED_ITERATIONS = 500  # where another method ends with this one, and has no time limit
-WAKE_RADIUS = 2
-TEMPERATURE = 0.05  # a worse schedule is accepted within about this share of the mean cost of a job
-LEAST_GAIN = 1e-8
-POSITIONS_PER_CALL = 1_000_000
 
 
-class Queue(NamedTuple):
-    """The jobs that may have a good move, because something changed near them."""
-
-    jobs: np.ndarray
-    holds: np.ndarray
-    size: np.ndarray  # one number
-    served: np.ndarray  # one number: the jobs that have left it so far
-
-
-def iterated_local_search(run: Run, iterations: int | None = None) -> None:
-    """Improve one schedule by insertions and swaps, with random kicks between descents.
-
-    Parameters
-    ----------
-    iterations
-        Stop after this many kicks. Then the same seed gives the same schedule on every run.
-        On a variant, each stands for 20 moves a job of `reheating`.
-    """
-    budget = math.inf if iterations is None else checks.whole("iterations", iterations)
+def iterated_local_search(run: Run, settings: LocalSearchSettings) -> None:
+    """Improve one schedule by insertions and swaps, with random kicks between descents."""
+    if not isinstance(settings, LocalSearchSettings):  # `auto.prove` gives a number of iterations
+        settings = LocalSearchSettings(settings)
     if not isinstance(run.problem, Variant):
         run.require_native("ils")
     if offer_feasible(run):
-        search_on(run, budget)
+        search_on(run, math.inf if settings.iterations is None else settings.iterations, settings)
 
 
-def search_on(run: Run, iterations: float) -> None:
+def search_on(run: Run, iterations: float, settings: LocalSearchSettings = DEFAULTS) -> None:
     """The local search that suits the problem, from the run's best schedule."""
     if run.is_native:
-        LocalSearch(run).finish(iterations)
+        LocalSearch(run, settings).finish(iterations)
     else:
-        reheat(run, KICK_IN_MOVES * iterations)
+        reheat(run, settings.moves_per_iteration * iterations)
 
 
 def touch_local_search(run: Run) -> None:
     """Call all its kernels, whether or not the instance needs them."""
-    iterated_local_search(run, iterations=0)
+    offer_feasible(run)
     next(refined_values(run))
-    _kick((search := LocalSearch(run))._line, search._queue)
+    LocalSearch(run, LocalSearchSettings(trade_share=0))._kick()
 
 
 class LocalSearch:
-    """A search that can be continued. It starts from the run's best schedule, and adds to it."""
+    """A search that can be continued, on a run that has a schedule. It offers what it finds.
 
-    def __init__(self, run: Run) -> None:
-        jobs, n = run.jobs, run.instance.n
+    It holds a *current* sequence, which may cost more than the run's best.
+
+    Attributes
+    ----------
+    iterations
+        The kicks so far.
+    values
+        Of the jobs in the first fluid relaxation; None if that was not solved.
+    """
+
+    def __init__(self, run: Run, settings: LocalSearchSettings = DEFAULTS) -> None:
+        jobs = run.jobs
+        n = run.instance.n
         self.iterations = 0
         self._run = run
-        self._priced = _with_price(jobs, LATENESS_PRICE * jobs.weight.sum())
-        self._gentle_effort = 0 if run.instance.is_b.any() else math.inf
+        self._settings = settings
+        self._at_full_price = _with_price_on_b(jobs, settings.lateness_price * jobs.weight.sum())
+        self._has_b = run.instance.is_b.any()
         self._line = empty_timeline(n)
-        self._queue = Queue(np.arange(n), np.zeros(n, bool), *np.zeros((2, 1), np.int64))
-        self._cost = self._known_best = math.inf  # of the current schedule; of the best one seen
+        self._sequence = self._line.sequence  # the current one
+        self._cost = math.inf  # of the current sequence
+        self._best_seen = math.inf  # the run's cost when we last looked
+        self._awake = nobody_awake(n, settings.wake_radius)
+        self._effort = 0  # how often a job has looked for a move
+        self._gentle_effort = 0  # the part of it in gentle descents after kicks
+
         run.raise_bound(root_bound(jobs))
-        self._values = refined_values(run) if n >= FLUID_FROM and not run.settled else iter(())
-        self.values = next(self._values, None)
-        self.polish(build_backwards(run, self.values))
+        self._finer_values: Iterator[np.ndarray] = iter([])
+        if n >= settings.fluid_from and not run.settled:
+            self._finer_values = refined_values(run, settings)
+        self.values = next(self._finer_values, None)
+        self.polish(build_backwards(run, self.values, settings.rankings))
         if run.initial is not None:
             self.polish(run.sequence)
 
     def iterate(self, count: float) -> None:
         """Make `count` kicks, unless the run is settled sooner."""
-        run, line = self._run, self._line
-        if run.cost < self._known_best or self._cost == math.inf:
+        run = self._run
+        # Go on from the best schedule if another method has found it, or if ours is infeasible.
+        if run.cost < self._best_seen or self._cost == math.inf:
             self.polish(run.sequence)
         last = self.iterations + count
         while self.iterations < last and not run.settled:
             self.iterations += 1
-            kept, kept_cost = line.sequence.copy(), self._cost
-            if run.rng.random() < TRADES and len(woken := trade(run.jobs, line.sequence, run.rng)):
-                self._enqueue(woken)
-            else:
-                _kick(line, self._queue)
-            if self._gentle_effort < GENTLE * (served := self._queue.served[0]):
+            previous = self._sequence.copy()
+            previous_cost = self._cost
+            self._kick()
+            if self._has_b and self._gentle_effort < self._settings.gentle_share * self._effort:
+                effort_before = self._effort
                 self._descend_gently()
-                self._gentle_effort += self._queue.served[0] - served
-            self._descend(self._priced)
-            allowance = TEMPERATURE * run.cost / run.instance.n * run.rng.exponential()
-            if self._cost > kept_cost + allowance:
-                line.sequence[:], self._cost = kept, kept_cost
-        self._known_best = run.cost
+                self._gentle_effort += self._effort - effort_before
+            self._descend(self._at_full_price)
+
+            temperature = self._settings.temperature * run.cost / run.instance.n
+            if self._cost > previous_cost + run.rng.exponential(temperature):
+                self._sequence[:] = previous
+                self._cost = previous_cost
+        self._best_seen = run.cost
 
     def finish(self, count: float) -> None:
         """`iterate` as the run's last step, after new starts from ever finer fluid values.
 
         The kicks count among the run's nodes.
         """
+        run = self._run
         before = self.iterations
         try:
-            while not self._run.settled and (values := next(self._values, None)) is not None:
-                self.polish(build_backwards(self._run, values))
-            self.polish(self._run.sequence)
+            while not run.settled and (values := next(self._finer_values, None)) is not None:
+                self.polish(build_backwards(run, values, self._settings.rankings))
+            self.polish(run.sequence)
             self.iterate(count)
         finally:
-            self._run.nodes += self.iterations - before
+            run.nodes += self.iterations - before
 
     def polish(self, sequence: np.ndarray) -> None:
-        """Descend from `sequence`, trying every job."""
-        self._line.sequence[:] = sequence
-        self._enqueue(sequence)
-        if sequence_cost(self._run.jobs, self._line.sequence) == math.inf:
+        """Descend from `sequence`, in which B may be late, with every job awake."""
+        self._sequence[:] = sequence
+        wake(self._awake, self._sequence)
+        if sequence_cost(self._run.jobs, self._sequence) == math.inf:
             self._descend_gently()
-        self._descend(self._priced)
-        self._known_best = self._run.cost
+        self._descend(self._at_full_price)
+        self._best_seen = self._run.cost
 
     def adopt(self, easier: Run) -> None:
         """Polish the best schedule of an instance in which some of the jobs do not count.
 
         Those that end it stand in no useful order, so they take the one of this run's best.
         """
-        theirs, own = easier.sequence, self._run.sequence
-        split = np.flatnonzero(easier.jobs.free_until()[theirs] < math.inf).max(initial=-1) + 1
-        self.polish(np.concatenate([theirs[:split], own[np.isin(own, theirs[split:])]]))
+        counts = easier.jobs.free_until()[easier.sequence] < math.inf
+        front = easier.sequence[: np.flatnonzero(counts).max(initial=-1) + 1]
+        ours = self._run.sequence
+        self.polish(np.concatenate([front, ours[np.isin(ours, front, invert=True)]]))
 
-    def _enqueue(self, jobs: np.ndarray) -> None:
-        queue = self._queue
-        queue.jobs[: len(jobs)], queue.holds[jobs], queue.size[0] = jobs, True, len(jobs)
+    def _kick(self) -> None:
+        """Disturb the current sequence by a trade, or else by a stir."""
+        run = self._run
+        settings = self._settings
+        wants_trade = run.rng.random() < settings.trade_share
+        if wants_trade and trade(run, self._sequence, self._awake, settings):
+            return
+        stir(
+            self._sequence,
+            self._awake,
+            settings.kick_moves,
+            settings.kick_reach,
+            settings.long_kick_share,
+        )
+
+    def _descend(self, priced: Jobs) -> None:
+        """Move jobs until all are asleep, on the costs of the `priced` jobs."""
+        run = self._run
+        settings = self._settings
+        while True:
+            least_gain = settings.least_gain * run.cost
+            self._effort += descend(
+                priced,
+                self._line,
+                self._awake,
+                least_gain,
+                settings.swap_reach,
+                settings.confirmations,
+            )
+            self._cost = sequence_cost(run.jobs, self._sequence)
+            if self._cost < run.cost:
+                run.offer(self._sequence)
+            run.check()
+            if self._awake.size[0] == 0:
+                return
 
     def _descend_gently(self) -> None:
         """Let B be late at a price that rises until it is on time.
@@ -157,73 +184,25 @@ class LocalSearch:
         Between tight deadlines, a better choice of tardy jobs is several moves away. At the full
         price, the first of them would be undone at once.
         """
-        jobs, rng, sequence = self._run.jobs, self._run.rng, self._line.sequence
-        price = jobs.weight.max() * math.exp(rng.uniform(*np.log(LOW_PRICES)))
+        jobs = self._run.jobs
+        rng = self._run.rng
+        settings = self._settings
+        low, high = np.log([settings.least_low_price, settings.greatest_low_price])
+        price = jobs.weight.max() * math.exp(rng.uniform(low, high))
         while price < jobs.weight.sum():
-            self._descend(_with_price(jobs, price))
+            self._descend(_with_price_on_b(jobs, price))
             if self._cost < math.inf:
                 return
-            last_late = (jobs.completions(sequence) > jobs.deadline[sequence])[::-1].argmax()
-            self._enqueue(rng.permutation(sequence[: len(sequence) - last_late])[:HELPERS])
-            price *= PRICE_RISE
-
-    def _descend(self, priced: Jobs) -> None:
-        run, done = self._run, False
-        while not done:
-            done = _descend(priced, self._line, self._queue, LEAST_GAIN * run.cost)
-            self._cost = sequence_cost(run.jobs, self._line.sequence)
-            if self._cost < run.cost:
-                run.offer(self._line.sequence)
-            run.check()
+            is_late = jobs.completions(self._sequence) > jobs.deadline[self._sequence]
+            behind_last_late = is_late[::-1].argmax()
+            could_help = self._sequence[: is_late.size - behind_last_late]
+            wake(self._awake, rng.permutation(could_help)[: settings.woken_per_rise])
+            price *= settings.price_rise
 
 
-def _with_price(jobs: Jobs, price: float) -> Jobs:
+def _with_price_on_b(jobs: Jobs, price: float) -> Jobs:
     """B's deadlines become due dates of this weight."""
     is_b = jobs.deadline < math.inf
     return jobs._replace(
         weight=np.where(is_b, price, jobs.weight), due=np.where(is_b, jobs.deadline, jobs.due)
     )
-
-
-@helper
-def _wake(line: Timeline, queue: Queue, position: int) -> None:
-    first, last = max(0, position - WAKE_RADIUS), position + WAKE_RADIUS + 1
-    for job in line.sequence[first:last]:
-        if not queue.holds[job]:
-            queue.holds[job] = True
-            queue.jobs[queue.size[0]] = job
-            queue.size[0] += 1
-
-
-@kernel
-def _descend(jobs: Jobs, line: Timeline, queue: Queue, least_gain: float) -> bool:
-    """Move queued jobs, in random order, for a short while. Returns whether none is left."""
-    refresh(jobs, line, as_index(0))
-    for _ in range(POSITIONS_PER_CALL // len(line.sequence) + 1):
-        if queue.size[0] == 0:
-            return True
-        slot = below(queue.size[0])
-        job = queue.jobs[slot]
-        queue.served[0] += 1
-        queue.size[0] -= 1
-        queue.jobs[slot], queue.holds[job] = queue.jobs[queue.size[0]], False
-        source = line.position[job]
-        target = improve(jobs, line, source, least_gain)
-        if target >= 0:
-            _wake(line, queue, source)
-            _wake(line, queue, target)
-    return False
-
-
-@kernel
-def _kick(line: Timeline, queue: Queue) -> None:
-    """Make a few random moves in one part of the schedule, whatever they cost."""
-    n = len(line.sequence)
-    stretch = 4 if np.random.random() < 0.2 else 1  # now and then a long move
-    reach = min(n, 2 + stretch * below(KICK_REACH))
-    first = below(n - reach + 1)
-    for _ in range(1 + below(KICK_MOVES)):
-        source, target = first + below(reach), first + below(reach)
-        move(line.sequence, source, target, np.random.random() < 0.5)
-        _wake(line, queue, source)
-        _wake(line, queue, target)

@@ -1,0 +1,94 @@
+"""The children of one generation.
+
+A child that is infeasible, after its repair if there is one, is drawn again. If all its attempts
+fail, its cost stays infinite, and so it does not survive.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from agesched.solvers.ga import own
+from agesched.solvers.ga.operators import (
+    EdgeMap,
+    copy_cells,
+    draft,
+    empty_edge_map,
+    fill_edge_map,
+    recombine,
+)
+from agesched.solvers.ga.settings import GeneticSettings
+from agesched.solvers.runtime.compiled import kernel
+from agesched.solvers.search.jobs import Jobs, sequence_cost
+from agesched.solvers.search.moves import costs_of, repaired_cost
+from agesched.solvers.search.pacing import Pacer
+from agesched.solvers.search.run import Run
+
+
+class Brood(NamedTuple):
+    """Children in the making. Entry k of each array is about child k."""
+
+    couples: np.ndarray  # the sequences of its two parents
+    children: np.ndarray
+    costs: np.ndarray
+
+
+def offspring(run: Run, couples: np.ndarray, settings: GeneticSettings, pacer: Pacer) -> Brood:
+    """One child of each of the `couples`. Every attempt counts as a node of the run."""
+    size, _, n = couples.shape
+    brood = Brood(couples, children=np.empty((size, n), int), costs=np.full(size, math.inf))
+    edges = empty_edge_map(n)
+    if not run.is_native or settings.has_own_operators:
+        _breed_in_rounds(run, edges, brood, settings)
+        return brood
+
+    run.check()
+    for rows in pacer.slices(size):
+        part = Brood(couples[rows], brood.children[rows], brood.costs[rows])
+        run.nodes += _breed(
+            run.jobs, edges, part, settings.mutation_rate, settings.attempts, settings.repairs
+        )
+    return brood
+
+
+@kernel
+def _breed(
+    jobs: Jobs, edges: EdgeMap, brood: Brood, mutation_rate: float, attempts: int, repairs: bool
+) -> int:
+    """Fill in the children and their costs. Returns the number of schedules evaluated."""
+    evaluated = 0
+    for index, child in enumerate(brood.children):
+        fill_edge_map(edges, brood.couples[index])
+        copy_cells(edges.cells, edges.backup)
+        for _ in range(attempts):
+            copy_cells(edges.backup, edges.cells)  # an attempt uses the map up
+            recombine(edges, mutation_rate, child)
+            cost = repaired_cost(jobs, child) if repairs else sequence_cost(jobs, child)
+            evaluated += 1
+            if cost < math.inf:
+                brood.costs[index] = cost
+                break
+    return evaluated
+
+
+def _breed_in_rounds(run: Run, edges: EdgeMap, brood: Brood, settings: GeneticSettings) -> None:
+    """`_breed` where a user's code takes part, which a kernel cannot call.
+
+    A round makes one attempt at each child that is still missing, and prices them together.
+    """
+    for _ in range(settings.attempts):
+        missing = np.flatnonzero(brood.costs == math.inf)
+        if missing.size == 0:
+            return
+        run.check()
+        couples = brood.couples[missing]
+        children = brood.children[missing]
+        if settings.has_own_operators:
+            draft(edges, couples, 0.0, children)  # without the paper's mutations
+            own.apply_operators(run, couples, children, settings)
+        else:
+            draft(edges, couples, settings.mutation_rate, children)
+        brood.costs[missing] = costs_of(run, children, settings.repairs)
+        brood.children[missing] = children
+        run.nodes += missing.size
