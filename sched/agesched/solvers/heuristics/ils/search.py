@@ -23,8 +23,6 @@ UNTIMED_ITERATIONS = 500  # where another method ends with this one, and has no 
 
 def iterated_local_search(run: Run, settings: LocalSearchSettings) -> None:
     """Improve one schedule by insertions and swaps, with random kicks between descents."""
-    if not isinstance(settings, LocalSearchSettings):  # `auto.prove` gives a number of iterations
-        settings = LocalSearchSettings(settings)
     if not isinstance(run.problem, Variant):
         run.require_native("ils")
     if offer_feasible(run):
