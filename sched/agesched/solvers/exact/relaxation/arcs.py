@@ -1,12 +1,20 @@
-"""The network with arcs: a path must obey the rule on adjacent pairs, and may not run i, j, i."""
+"""Arcs, which say what may follow what, and the shortest paths along them.
+
+A path can no longer do three things that the best schedule never does:
+
+- run a job twice in a row, or run two adjacent jobs that are better swapped. There is no such arc.
+- run i, j, i. For that each vertex keeps two paths, whose *neighbours* differ: the jobs that they
+  run next to it. Whichever job comes on the vertex's other side, one of the two avoids it.
+"""
 
 import math
 
 import numpy as np
 
-from agesched.solvers.exact.relaxation.grid import Grid
+from agesched.solvers.exact.relaxation.grid import Check, Grid
 from agesched.solvers.exact.relaxation.network import (
     Network,
+    Visits,
     arcs_into,
     ending_at,
     length_of,
@@ -17,118 +25,208 @@ from agesched.solvers.runtime.compiled import Array, as_index, inlined, kernel, 
 from agesched.solvers.search.backward.rules import Facts, Pair, swap_wins
 from agesched.solvers.search.jobs import Jobs
 
-# The best path to a vertex, and the best whose neighbouring job differs from that path's.
-LABEL = record(best="f8", second="f8", neighbour="i4")
-PAIRS_PER_CALL = 2_000_000
+# The label of a vertex. All its arcs lead to different jobs, so the best path by any other arc is
+# the best with another neighbour.
+LABEL = record(
+    best="f8",  # the length of the shortest path,
+    second="f8",  # and of the shortest with another neighbour
+    neighbour="i4",  # of the shortest
+)
+NO_JOB = NO_VERTEX = -1
+TOO_MANY_ARCS = -1
+PAIRS_PER_CALL = 2_000_000  # between two looks at the time limit
+
+
+def connected(
+    jobs: Jobs, facts: Facts, network: Network, limits: Array, most: int, check: Check
+) -> Network | None:
+    """The network with arcs.
+
+    Parameters
+    ----------
+    jobs, facts
+        What the rule on adjacent jobs reads.
+    network
+        With its multipliers, and with no arcs.
+    limits
+        For each point, the length that a path to it must stay below to be of use. An arc that lies
+        on no such path is left out, so most pairs of vertices never come before the rule.
+    most
+        The most arcs that there is memory for.
+    check
+        Called now and then.
+
+    Returns
+    -------
+    Network or None
+        None if it would have more arcs than that.
+    """
+    vertices = len(network.job)
+    network = network._replace(
+        first_arc=np.zeros(vertices + 1, np.uint32),
+        arcs=np.empty(min(most, vertices * len(network.multipliers)), np.uint32),
+    )
+    labels = np.empty(vertices, LABEL)
+    end = 1
+    while end < network.points:
+        check()
+        end = _connect(jobs, facts, network, labels, limits, end)
+        if end == TOO_MANY_ARCS:
+            return None
+    return network._replace(arcs=network.arcs[: network.first_arc[-1]])
 
 
 @kernel
-def connect(
-    jobs: Jobs, facts: Facts, network: Network, labels: Array, room: Array, end: int
+def _connect(
+    jobs: Jobs, facts: Facts, network: Network, labels: Array, limits: Array, end: int
 ) -> int:
-    """Write the arcs into vertices from point `end` on, and their `labels`, for a short while.
+    """Write the arcs and the labels of the vertices from point `end` on, for a short while.
 
-    An arc is left out if the best path through it is longer than the `room` at its point. So most
-    pairs are never judged. Returns the next point, or -1 if the arcs do not fit.
+    Returns the point to go on from, or `TOO_MANY_ARCS`.
     """
-    count, effort = as_index(network.first_arc[network.first_vertex[end]]), 0
-    while end < len(room) and effort < PAIRS_PER_CALL:
+    arc_count = as_index(network.first_arc[network.first_vertex[end]])
+    pairs = 0
+    while end < len(limits) and pairs < PAIRS_PER_CALL:
         for vertex in ending_at(network, end):
-            j, middle = as_index(network.job[vertex]), as_index(start_of(network, vertex, end))
-            allowed = room[end] - length_of(network, vertex)
-            effort += len(ending_at(network, middle))
-            for before in ending_at(network, middle):
+            j = as_index(network.job[vertex])
+            middle = as_index(start_of(network, vertex, end))
+            limit = limits[end] - length_of(network, vertex)
+            candidates = ending_at(network, middle)
+            pairs += len(candidates)
+            for before in candidates:
                 label = labels[unsigned(before)]
-                if label.best >= allowed or _avoiding(label, j) >= allowed:
+                # The first test is implied by the second, but quicker, and mostly decides.
+                if label.best >= limit or _avoiding(label, j) >= limit:
                     continue
-                i, start = as_index(network.job[before]), start_of(network, before, middle)
-                if i != j and not _is_ruled_out(jobs, facts, network.grid, i, j, start):
-                    if count == len(network.arcs):
-                        return -1
-                    network.arcs[count], count = before, count + 1
-            network.first_arc[vertex + 1] = count
-            _label(network, labels, vertex, end)
+                i = as_index(network.job[before])
+                start = start_of(network, before, middle)
+                if i == j or _is_ruled_out(jobs, facts, network.grid, i, j, start):
+                    continue
+                if arc_count == len(network.arcs):
+                    return TOO_MANY_ARCS
+                network.arcs[arc_count] = before
+                arc_count += 1
+            network.first_arc[vertex + 1] = arc_count
+            _write_label(network, labels, vertex, end)
         end += 1
     return end
 
 
 @inlined
 def _is_ruled_out(jobs: Jobs, facts: Facts, grid: Grid, i: int, j: int, start: int) -> bool:
-    """The rule on adjacent pairs, with the kept pair at its quickest, the swap at its slowest."""
-    after_i, after_j = unsigned(start + grid.steps[i]), unsigned(start + grid.steps[j])
+    """Whether the best schedule cannot run i and then j from point `start`.
+
+    The grid knows only a range of factors. So i, j is taken at its quickest and j, i at its
+    slowest: a swap that wins even then always wins.
+    """
+    after_i = unsigned(start + grid.steps[i])
+    after_j = unsigned(start + grid.steps[j])
     if math.isnan(grid.least_factor[after_j]):
-        return True  # no set that lacks j adds up to `start`
-    i_first = jobs.processing[i] * grid.least_factor[start]
-    j_second = i_first + jobs.processing[j] * grid.least_factor[after_i]
-    j_first = jobs.processing[j] * grid.greatest_factor[start]
-    i_second = j_first + jobs.processing[i] * grid.greatest_factor[after_j]
-    low, high = grid.earliest[start], grid.latest[start]
-    if low + j_second > jobs.deadline[j]:
+        return True  # no set that lacks j ends at `start`
+    time_i, time_j = jobs.processing[i], jobs.processing[j]
+    i_first = time_i * grid.least_factor[start]
+    j_first = time_j * grid.greatest_factor[start]
+    kept = Pair(i_first, i_first + time_j * grid.least_factor[after_i])
+    swapped = Pair(j_first, j_first + time_i * grid.greatest_factor[after_j])
+    earliest = grid.earliest[start]
+    if earliest + kept.second > jobs.deadline[j]:
         return True
-    return swap_wins(jobs, facts, i, j, Pair(i_first, j_second), Pair(j_first, i_second), low, high)
+    return swap_wins(jobs, facts, i, j, kept, swapped, earliest, grid.latest[start])
 
 
 @inlined
-def _avoiding(label: np.void, job: int) -> float:
-    """The best path of a label whose neighbouring job is not `job`."""
-    return label["second"] if label["neighbour"] == job else label["best"]
+def _avoiding(label: np.record, job: int) -> float:
+    """The length of a label's shortest path whose neighbour is not `job`."""
+    return label.second if label.neighbour == job else label.best
 
 
 @inlined
-def _label(network: Network, labels: Array, vertex: int, end: int) -> None:
-    job, chosen = network.job[unsigned(vertex)], -1
-    best, second = (0.0 if network.grid.steps[job] == end else math.inf), math.inf
+def _write_label(network: Network, labels: Array, vertex: int, end: int) -> None:
+    """Find the two paths up to and including a vertex, from the labels of those before it."""
+    job = network.job[unsigned(vertex)]
+    is_first = network.grid.steps[job] == end
+    best = 0.0 if is_first else math.inf
+    second = math.inf
+    best_before = NO_VERTEX
     for arc in arcs_into(network, vertex):
         before = network.arcs[unsigned(arc)]
         length = _avoiding(labels[before], job)
-        chosen = before if length < best else chosen
+        # With no `if` statement here, the processor has no jump to guess.
+        best_before = before if length < best else best_before
         second = min(second, max(best, length))
         best = min(best, length)
-    own, label = length_of(network, vertex), labels[vertex]
-    label.best, label.second = best + own, second + own
-    label.neighbour = network.job[chosen] if chosen >= 0 else -1
+    own_length = length_of(network, vertex)
+    label = labels[vertex]
+    label.best = best + own_length
+    label.second = second + own_length
+    label.neighbour = NO_JOB if best_before == NO_VERTEX else network.job[best_before]
 
 
 @kernel
-def forward(network: Network, labels: Array, visits: Array) -> float:
-    """The shortest paths to each vertex. Returns a whole path's length, and counts its `visits`."""
-    last = len(network.first_vertex) - 2
-    for end in range(1, last + 1):
+def forward(network: Network, labels: Array, visits: Visits) -> float:
+    """Write the `labels` of the paths up to and including each vertex.
+
+    Returns the length of the shortest whole path, and adds the path to the `visits`.
+    """
+    points = len(network.grid.earliest)
+    for end in range(1, points):
         for vertex in ending_at(network, end):
-            _label(network, labels, vertex, end)
-    shortest, chosen, following = math.inf, -1, -1
-    for vertex in ending_at(network, last):
-        if labels[vertex].best < shortest:
-            shortest, chosen = labels[vertex].best, vertex
-    while chosen >= 0:
-        visit(network, chosen, last, 1.0, visits)
-        job, arcs, least, chosen = network.job[chosen], arcs_into(network, chosen), math.inf, -1
-        for arc in arcs:
+            _write_label(network, labels, vertex, end)
+
+    end = points - 1
+    shortest = math.inf
+    on_path = NO_VERTEX
+    for vertex in ending_at(network, end):
+        length = labels[vertex].best
+        if length < shortest:
+            shortest = length
+            on_path = vertex
+
+    # Walk back, each time by the best arc that makes no i, j, i on either side.
+    next_job = NO_JOB
+    while on_path != NO_VERTEX:
+        visit(network, on_path, end, 1.0, visits)
+        job = network.job[on_path]
+        least = math.inf
+        best_before = NO_VERTEX
+        for arc in arcs_into(network, on_path):
             before = network.arcs[arc]
             length = _avoiding(labels[before], job)
-            if length < least and network.job[before] != following:
-                least, chosen = length, before
-        following, last = job, last - network.grid.steps[job]
+            if length < least and network.job[before] != next_job:
+                least = length
+                best_before = before
+        on_path = best_before
+        next_job = job
+        end -= network.grid.steps[job]
     return shortest
 
 
 @kernel
-def backward(network: Network, ahead: Array, limit: float, behind: Array, useful: Array) -> None:
-    """Mark as `useful` each arc on a path shorter than `limit`.
+def backward(network: Network, to: Array, limit: float, onward: Array, kept_arcs: Array) -> None:
+    """Write the labels of the paths `onward` from each vertex, which leave out the vertex itself.
 
-    `ahead` holds the labels of `forward`. `behind` gets the shortest paths on from each vertex.
+    With the labels `to` each vertex, that gives the shortest whole path through each arc. The arc
+    is marked in `kept_arcs` if that is below `limit`. The paths onward use only such arcs.
     """
-    for vertex, label in enumerate(behind):
-        label.best = 0.0 if vertex >= network.first_vertex[-2] else math.inf
-        label.second, label.neighbour = math.inf, -1
-    for vertex in range(len(behind) - 1, -1, -1):
-        job, own = network.job[vertex], length_of(network, vertex)
+    for vertex, label in enumerate(onward):
+        is_last = vertex >= network.first_vertex[-2]
+        label.best = 0.0 if is_last else math.inf
+        label.second = math.inf
+        label.neighbour = NO_JOB
+    for vertex in range(len(onward) - 1, -1, -1):
+        job = network.job[vertex]
+        own_length = length_of(network, vertex)
         for arc in arcs_into(network, vertex):
             before = network.arcs[arc]
-            length = own + _avoiding(behind[vertex], network.job[before])
-            useful[arc] = _avoiding(ahead[before], job) + length < limit
-            label = behind[before]
-            if useful[arc] and length < label.best:
-                label.best, label.second, label.neighbour = length, label.best, job
-            elif useful[arc]:
+            length = own_length + _avoiding(onward[vertex], network.job[before])
+            is_kept = _avoiding(to[before], job) + length < limit
+            kept_arcs[arc] = is_kept
+            if not is_kept:
+                continue
+            label = onward[before]
+            if length < label.best:
+                label.second = label.best
+                label.best = length
+                label.neighbour = job
+            else:
                 label.second = min(label.second, length)

@@ -1,12 +1,16 @@
 """Mixed-integer rounding cuts: what every schedule obeys because a job runs in one piece.
 
-Take a point, and any set of *early* jobs. Let y be the steps of a job that lie after the point,
-less all its steps if it is not early. In every schedule the y add up to the same number D, so
-Σ g(y) ≥ g(D) for a subadditive g. A mix of paths can fill the room before a deadline with a tenth
-of a job, but then it mostly violates such a cut.
+Take a point, and call any set of jobs *early*. For each job let y be its steps that lie after the
+point, less all its steps if it is not early. In every schedule the y add up to the same total,
+
+    D = the steps of the early jobs − the point.
+
+A function g is subadditive if g(a) + g(b) ≥ g(a + b). For such a g, every schedule therefore has
+Σ g(y) ≥ g(D). A mix of paths can fill the time before a deadline with a tenth of a job, but then it
+mostly violates such a cut.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy  # its parts take a while to load, and do so on first use
@@ -16,34 +20,51 @@ from agesched.solvers.runtime.compiled import Array
 
 
 class Cut(NamedTuple):
+    """The choices that make one cut."""
+
     point: int
-    early: Array
-    divisor: int
+    early: Array  # [job]: whether it is in the set
+    divisor: int  # the period of g, which must not divide D
 
 
 class Cuts(NamedTuple):
-    """What the vertices of a schedule add to each cut is at least what that `needs`."""
+    """Some cuts as inequalities: what a schedule's vertices add to each is at least its need."""
 
     each: list[Cut]
-    adds: Any  # a sparse matrix, with a row for each place of `Network.places`
-    needs: Array
+    adds: "scipy.sparse.csr_array"  # [place, cut]: g(y) of the vertex at one of `Network.places`
+    needs: Array  # [cut]: g(D)
 
 
-def rounded(y: Any, divisor: Any, remainder: Any) -> Any:
-    """g: it rises by the `remainder` of D at the start of each `divisor` steps, and then rests."""
-    return y // divisor * remainder + np.minimum(y % divisor, remainder)
+def rounded(y: Array, divisor: Array | int, remainder: Array) -> Array:
+    """The subadditive g(y), where `remainder` is that of D by the `divisor`.
+
+    In each period of `divisor` steps, g rises with y for `remainder` steps, and then stays level.
+    """
+    periods, rest = np.divmod(y, divisor)
+    return periods * remainder + np.minimum(rest, remainder)
 
 
-def cuts_on(net: Network, cuts: list[Cut]) -> Cuts:
-    """For this network and any part of it. Each is scaled so that its violation is at most 1."""
-    steps, ends, places = net.grid.steps, net.ends().astype(int), net.places()
-    columns, needs = [], []
+def cuts_on(network: Network, cuts: list[Cut]) -> Cuts:
+    """The inequalities of some cuts, for a network and for any part of it.
+
+    Each is scaled so that its violation is at most 1, which makes their multipliers comparable.
+    """
+    steps = network.grid.steps
+    vertex_steps = steps[network.job]
+    ends = network.ends().astype(int)
+    places = network.places()
+    shape = network.points * len(steps), 1
+    columns = []
+    needs = []
     for point, early, divisor in cuts:
-        y = np.clip(ends - point, 0, steps[net.job]) - (steps * ~early)[net.job]
+        steps_after = np.clip(ends - point, 0, vertex_steps)
+        y = np.where(early[network.job], steps_after, steps_after - vertex_steps)
         total = steps @ early - point
         remainder = total % divisor
-        unit = remainder * (1 - remainder / divisor)
-        entries = rounded(y[y != 0], divisor, remainder) / unit, (places[y != 0], 0 * y[y != 0])
-        columns.append(scipy.sparse.csc_array(entries, (net.points * len(steps), 1)))
-        needs.append(rounded(total, divisor, remainder) / unit)
+        greatest_violation = remainder * (1 - remainder / divisor)
+        counts = y != 0  # g(0) is 0
+        entries = rounded(y[counts], divisor, remainder) / greatest_violation
+        rows = places[counts]
+        columns.append(scipy.sparse.csc_array((entries, (rows, np.zeros_like(rows))), shape))
+        needs.append(rounded(total, divisor, remainder) / greatest_violation)
     return Cuts(cuts, scipy.sparse.hstack(columns).tocsr(), np.array(needs))

@@ -1,7 +1,12 @@
 """Work in whole steps, and what is known of the clock at each step.
 
-Where the normal times share no unit of modest size, they are rounded to one. A point of the grid
-then stands for a range of work. Every bound holds over that range: it is weaker, but still valid.
+Each job takes a whole number of *steps*, in proportion to its normal time. A set of jobs ends at
+the *point* that is the sum of its steps. The clock there depends on the set and on its order, so
+the grid keeps a range that covers them all.
+
+Where the normal times share no unit of modest size, the steps are rounded. Sets of different work
+then meet at one point, and its ranges are wider. That makes the bounds weaker, and leaves them
+valid: durations always come from the true normal times.
 """
 
 import math
@@ -14,55 +19,91 @@ from agesched.problem.curve import common_unit
 from agesched.solvers.runtime.compiled import Array
 from agesched.solvers.search.jobs import Jobs
 
-VERTICES_PER_CALL = 500_000
+VERTICES_PER_CALL = 500_000  # between two looks at the time limit
 
 Check = Callable[[], None]  # stops the run if its time is up
 
 
 class Grid(NamedTuple):
-    """Entry k of each range covers all sets of jobs whose steps add up to k.
+    """The steps of each job, and at each point the ranges of the clock and of the aging factor.
 
-    `windows` later narrows the clock's range to the prefixes of the schedules that are left.
+    At first the ranges cover every order of every set that ends at the point. `windows` narrows
+    that of the clock to the prefixes of the schedules that are left.
     """
 
-    steps: Array  # of each job, at least 1
-    earliest: Array  # infinite if there is no such set
-    latest: Array
-    least_factor: Array  # NaN if there is no such set
+    steps: Array  # [job]: at least 1
+    earliest: Array  # [point]: of the clock; ∞ if no set ends there
+    latest: Array  # [point]: −∞ if none does
+    least_factor: Array  # [point]: NaN if none does
     greatest_factor: Array
 
     def stretches(self, check: Check) -> Iterator[tuple[int, int]]:
-        """The first point and the one after the last of each short while of work on all jobs."""
+        """The points from 1 on, as ranges (first, stop) whose vertices take only a short while."""
+        points = len(self.earliest)
         length = VERTICES_PER_CALL // len(self.steps) + 1
-        for first in range(1, len(self.earliest), length):
+        for first in range(1, points, length):
             check()
-            yield first, min(first + length, len(self.earliest))
+            yield first, min(first + length, points)
 
 
 def grid_of(jobs: Jobs, points: int, check: Check) -> Grid:
-    """A grid of about `points` points at most, which is exact if that is possible.
+    """The grid of some jobs. Its steps are not rounded, unless that takes too many points.
 
-    Every set is quickest by falling numbers and slowest by rising numbers, so a knapsack recursion
-    that takes the jobs in one of those orders meets each set at its extreme.
+    Parameters
+    ----------
+    jobs
+        Numbered by `rules.renumber`: every set is quickest by falling numbers, and slowest by
+        rising numbers.
+    points
+        About the most that the grid may have.
+    check
+        Called now and then.
+
+    Returns
+    -------
+    Grid
+        Its ranges cover every order of every set.
     """
     unit = jobs.processing.sum() / points or 1.0
     if common := common_unit(jobs.processing):
-        unit = max(unit, common[0] / 10 ** common[1])
+        digits, decimals = common
+        unit = max(unit, digits / 10**decimals)
     steps = np.maximum(1, (jobs.processing / unit).round().astype(np.int64))
-    earliest, least = _extremes(jobs, steps, np.arange(len(steps))[::-1], np.fmin, check)
-    latest, greatest = _extremes(jobs, steps, np.arange(len(steps)), np.fmax, check)
-    return Grid(steps, np.fmin(earliest, math.inf), np.fmax(latest, -math.inf), least, greatest)
+
+    # Under aging the least work has the least factor. Under learning the most work has.
+    quick_work, slow_work = (np.fmin, np.fmax) if jobs.curve.never_falls else (np.fmax, np.fmin)
+    rising = np.arange(len(steps))
+    earliest, least_factor = _extremes(jobs, steps, rising[::-1], np.fmin, quick_work, check)
+    latest, greatest_factor = _extremes(jobs, steps, rising, np.fmax, slow_work, check)
+    return Grid(
+        steps=steps,
+        earliest=np.nan_to_num(earliest, nan=math.inf),
+        latest=np.nan_to_num(latest, nan=-math.inf),
+        least_factor=least_factor,
+        greatest_factor=greatest_factor,
+    )
 
 
-def _extremes(jobs: Jobs, steps: Array, order: Array, pick: np.ufunc, check: Check) -> Array:
-    """The clock and the factor at each point, of the set that `pick` prefers; NaN without any."""
-    sign = 1 if jobs.curve.never_falls else -1  # under learning, more work lowers the factor
+def _extremes(
+    jobs: Jobs, steps: Array, order: Array, pick_clock: np.ufunc, pick_work: np.ufunc, check: Check
+) -> tuple[Array, Array]:
+    """The extreme clock and factor at each point, over all sets that are run in this `order`.
+
+    This is the knapsack recursion: each job in turn is appended to every set so far, or left out.
+    A point that no set has reached holds NaN, which `np.fmin` and `np.fmax` pass over.
+    """
     clock, work = np.full((2, steps.sum() + 1), math.nan)
     clock[0] = work[0] = 0.0
-    for job, step in zip(order, steps[order], strict=True):
+    for job in order:
         check()
-        factors = jobs.curve.factor(np.fmax(sign * work[:-step], 0))
-        clock[step:] = pick(clock[step:], clock[:-step] + jobs.processing[job] * factors)
-        work[step:] = pick(work[step:], work[:-step] + sign * jobs.load[job])
-    factors = jobs.curve.factor(np.fmax(sign * work, 0))
-    return np.array([clock, np.where(np.isnan(work), math.nan, factors)])
+        step = steps[job]
+        work_before = work[:-step]
+        durations = jobs.processing[job] * _factors(jobs, work_before)
+        clock[step:] = pick_clock(clock[step:], clock[:-step] + durations)
+        work[step:] = pick_work(work[step:], work_before + jobs.load[job])
+    return clock, np.where(np.isnan(work), math.nan, _factors(jobs, work))
+
+
+def _factors(jobs: Jobs, work: Array) -> Array:
+    """The factor after each amount of work. NaN counts as 0, since a table cannot look it up."""
+    return jobs.curve.factor(np.fmax(work, 0))

@@ -1,171 +1,274 @@
 """The Lagrangian bound, and reduced-cost fixing.
 
-For any multipliers μ, a schedule costs at least the shortest path plus Σ μ, because it is itself a
-path and earns each μ exactly once. A vertex or arc that lies on no path below the cutoff is in no
-better schedule, and goes for good.
+A schedule is a path through the network that runs each job once, and so earns each job's
+multiplier once. For any multipliers μ, it therefore costs at least
+
+    the length of the shortest path + Σ μ.
+
+The same holds for the schedules that use one vertex or arc, with the shortest path through that.
+If this bound reaches the cutoff, no better schedule uses it, and it goes for good.
+
+A cut has a multiplier too, which is not negative. A path earns it for each unit that it adds to
+the cut, and a schedule adds at least what the cut needs. That much is added to the bound.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+import scipy
 
 from agesched.solvers.exact.relaxation import arcs, time_multipliers, windows
 from agesched.solvers.exact.relaxation.cuts import Cuts
 from agesched.solvers.exact.relaxation.grid import Check, grid_of
-from agesched.solvers.exact.relaxation.network import Network, network_of
+from agesched.solvers.exact.relaxation.network import NO_ARCS, Network, network_of
 from agesched.solvers.exact.relaxation.paths import ArcPaths, Paths, TimedPaths
 from agesched.solvers.exact.relaxation.prefixes import Prefixes, prefixes_of
+from agesched.solvers.exact.relaxation.settings import DEFAULTS, RelaxationSettings
 from agesched.solvers.exact.relaxation.suffix import Suffix
 from agesched.solvers.runtime.compiled import Array
 from agesched.solvers.search.backward.rules import ROUNDING, Facts
 from agesched.solvers.search.jobs import Jobs
 
-PYTHON_EFFORT = 20_000  # what the interpreter adds to a shortest path
-PROPAGATE_ON = 0.98  # while a turn leaves less than this share of the network
-BYTES_PER_ROW = 1000  # with multipliers on time: labels, flow and lines, and a search's copies
+# The time of a shortest path, in visits to a vertex of a plain network: for each vertex and arc,
+PLAIN_EFFORT = 1
+ARC_EFFORT = 2
+TIMED_EFFORT = 7
+TIMED_ARC_EFFORT = 3
+PYTHON_EFFORT = 20_000  # and once, for the interpreter
+
+BYTES_PER_VERTEX = 10
+BYTES_PER_LABEL = 60  # with a search's copies
+BYTES_PER_TIMED_ROW = 1000  # its labels, flow and lines, and a search's copies
+BYTES_PER_CUT_ENTRY = 24  # in two sparse matrices
+BYTES_PER_PLACE = 16  # with cuts
 
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
-    """A network that holds some of the schedules as paths. Each change makes a new relaxation."""
+    """A network that holds some of the schedules as paths. Each change makes a new relaxation.
+
+    Where a method takes `multipliers`, they are those of the jobs and then those of any cuts.
+
+    Attributes
+    ----------
+    jobs, facts
+        The instance, as the kernels and the dominance rules read it.
+    network
+        Its costs are those of the jobs alone, and it has no multipliers.
+    check
+        Stops the run if its time is up.
+    settings
+        The numbers that steer it.
+    prefixes
+        One of them begins each of the schedules. At first that is the empty one.
+    levels
+        Of the multipliers on time, if it has those.
+    suffix
+        If given, it ends each of the schedules. There are no `levels` then.
+    cuts
+        Only together with a `suffix`.
+    """
 
     jobs: Jobs
     facts: Facts
     network: Network
     check: Check
+    settings: RelaxationSettings
     prefixes: Prefixes
-    levels: time_multipliers.Levels | None = None
-    suffix: Suffix | None = None  # never together with levels
-    cuts: Cuts | None = None  # only with a suffix; their multipliers follow those of the jobs
+    levels: time_multipliers.TimeLevels | None = None
+    suffix: Suffix | None = None
+    cuts: Cuts | None = None
 
     @property
-    def round_effort(self) -> float:
-        """Of n/2 shortest paths. The unit is a visit to a vertex without arcs or levels."""
-        net = self.network
-        each = (3 if net.has_arcs else 7) if self.levels else 1 + net.has_arcs
-        return len(self.jobs.load) / 2 * (each * net.size + PYTHON_EFFORT)
+    def n(self) -> int:
+        """The number of jobs."""
+        return len(self.jobs.load)
 
-    @property
-    def bytes(self) -> int:
-        """Of the network, and of its labels."""
-        net = self.network
-        rows = len(net.job) if net.has_arcs else net.points
-        labels = rows * (BYTES_PER_ROW if self.levels else 60)
-        cuts = 24 * self.cuts.adds.nnz + 16 * self.cuts.adds.shape[0] if self.cuts else 0
-        return 10 * len(net.job) + net.arcs.nbytes + labels + cuts
+    # The bound
 
-    @cached_property
-    def charged(self) -> Network:
-        """The network with the costs that its paths pay."""
-        return self.suffix.charged(self.jobs, self.network) if self.suffix else self.network
+    def bound(self, multipliers: Array) -> float:
+        """None of its schedules costs less."""
+        return self.paths(multipliers).length + self.offset(multipliers)
+
+    def paths(self, multipliers: Array) -> Paths:
+        """The shortest paths, of the strongest kind that it has."""
+        self.check()
+        network = self._priced(multipliers)
+        if self.levels:
+            return TimedPaths(network, self.levels, self.check)
+        return ArcPaths(network) if network.has_arcs else Paths(network)
+
+    def offset(self, multipliers: Array) -> float:
+        """What turns the length of a path into a bound: the least that a schedule earns."""
+        of_jobs, _ = self.split(multipliers)
+        return of_jobs.sum() + self.owed(multipliers)
+
+    def owed(self, multipliers: Array) -> float:
+        """The `offset` without the jobs' multipliers: what the cuts earn, less `rounding`."""
+        _, of_cuts = self.split(multipliers)
+        by_cuts = (of_cuts * self.cuts.needs).sum() if self.cuts else 0.0
+        return by_cuts - self.rounding(multipliers)
+
+    def rounding(self, multipliers: Array) -> float:
+        """More than rounding can add to the length of a path. Every bound is lowered by this."""
+        _, of_cuts = self.split(multipliers)
+        by_clocks = self.levels.values[-1] * self.facts.blur if self.levels else 0.0
+        # A job adds to a cut at most 3 times the steps of the longest job.
+        earned_by_cuts = of_cuts.sum() * 3 * self.network.grid.steps.max() * self.n
+        by_earnings = ROUNDING * (np.abs(multipliers).sum() + earned_by_cuts)
+        return self.facts.noise + by_clocks + by_earnings
+
+    def split(self, multipliers: Array) -> tuple[Array, Array]:
+        """Those of the jobs, and those of the cuts.
+
+        A cut's multiplier must not be negative. Its sign is dropped, so the tuning need not care.
+        """
+        return multipliers[: self.n], np.abs(multipliers[self.n :])
+
+    def lack(self, places: Array) -> Array:
+        """A subgradient: by how much a path through these `places` falls short of each constraint.
+
+        Those are to run each job once, and to add to each cut what it needs.
+        """
+        of_jobs = 1.0 - np.bincount(places % self.n, minlength=self.n)
+        if not self.cuts:
+            return of_jobs
+        return np.append(of_jobs, self.cuts.needs - self.cuts.adds[places].sum(axis=0))
 
     @cached_property
     def places(self) -> Array:
+        """`Network.places`, computed once."""
         return self.network.places()
 
     @cached_property
-    def _adds(self) -> Any:
-        return self.cuts and self.cuts.adds[self.places].tocsc()
+    def charged(self) -> Network:
+        """The network with the costs that its paths pay, which a suffix changes."""
+        return self.suffix.charged(self.jobs, self.network) if self.suffix else self.network
 
-    def split(self, multipliers: Array) -> tuple[Array, Array]:
-        """Those of the jobs, and those of the cuts, whose signs are ignored."""
-        return multipliers[: len(self.jobs.load)], np.abs(multipliers[len(self.jobs.load) :])
-
-    def lack(self, places: Array) -> Array:
-        """What a path through these places lacks of each job, and of each cut."""
-        jobs = 1.0 - np.bincount(places % len(self.jobs.load), minlength=len(self.jobs.load))
-        cuts = self.cuts.needs - self.cuts.adds[places].sum(axis=0) if self.cuts else []
-        return np.append(jobs, cuts)
+    @cached_property
+    def _added_to_cuts(self) -> "scipy.sparse.csc_array":
+        """[vertex, cut]: what the one adds to the other."""
+        assert self.cuts
+        return self.cuts.adds[self.places].tocsc()
 
     def _priced(self, multipliers: Array) -> Network:
-        net, (of_jobs, of_cuts) = self.charged, self.split(multipliers)
-        cost = net.cost - self._adds @ of_cuts if self.cuts else net.cost
-        taken = np.zeros(len(cost) * bool(self.suffix), bool)
-        return net._replace(cost=cost, multipliers=of_jobs, taken=taken)
+        """The network for the shortest paths at some multipliers."""
+        of_jobs, of_cuts = self.split(multipliers)
+        network = self.charged
+        cost = network.cost - self._added_to_cuts @ of_cuts if self.cuts else network.cost
+        # Cuts are found from the vertices of recent paths, and only where there is a suffix.
+        taken = np.zeros(len(cost), bool) if self.suffix else network.taken
+        return network._replace(cost=cost, multipliers=of_jobs, taken=taken)
 
-    def paths(self, multipliers: Array) -> Paths:
-        self.check()
-        net = self._priced(multipliers)
-        if self.levels:
-            return TimedPaths(net, self.levels, self.check)
-        return ArcPaths(net) if net.has_arcs else Paths(net)
-
-    def offset(self, multipliers: Array) -> float:
-        """What turns the length of a path into a bound."""
-        return self.split(multipliers)[0].sum() + self.owed(multipliers)
-
-    def owed(self, multipliers: Array) -> float:
-        """The least that a schedule earns by the cuts, less `rounding`."""
-        of_cuts = (self.split(multipliers)[1] * self.cuts.needs).sum() if self.cuts else 0.0
-        return of_cuts - self.rounding(multipliers)
-
-    def rounding(self, multipliers: Array) -> float:
-        """More than rounding can add to a path. Every bound is lowered by this much."""
-        timing = self.levels.values[-1] * self.facts.blur if self.levels else 0.0
-        steps = self.network.grid.steps  # a job adds to a cut at most 3 times the longest
-        cutting = self.split(multipliers)[1].sum() * 3 * steps.max() * len(steps)
-        return self.facts.noise + timing + ROUNDING * (np.abs(multipliers).sum() + cutting)
-
-    def bound(self, multipliers: Array) -> float:
-        return self.paths(multipliers).length + self.offset(multipliers)
+    # Smaller networks
 
     def fixed(self, multipliers: Array, cutoff: float) -> "Relaxation":
-        """Reduced-cost fixing: only what lies on a path below `cutoff`."""
-        return self.with_only(*self.paths(multipliers).marks(cutoff - self.offset(multipliers)))
+        """Reduced-cost fixing: only what lies on a path whose bound is below `cutoff`."""
+        kept = self.paths(multipliers).marks(cutoff - self.offset(multipliers))
+        return self.with_only(kept.vertices, kept.arcs)
 
-    def with_only(self, *marks: Array) -> "Relaxation":
-        return replace(self, network=self.network.with_only(*marks))
+    def with_only(self, vertices: Array, arcs: Array | None = None) -> "Relaxation":
+        """The marked `vertices`, and the marked `arcs` between them: by default all of those."""
+        return replace(self, network=self.network.with_only(vertices, arcs))
 
     def propagated(self, by_sets: bool) -> "Relaxation":
-        """After time-window propagation, for as long as that removes many vertices."""
-        start = self.prefixes if by_sets else None
-        net = windows.propagated(self.jobs, self.network, start, self.facts.blur, self.check)
-        smaller = replace(self, network=net)
-        goes_on = net.size < PROPAGATE_ON * self.network.size
-        return smaller.propagated(by_sets) if goes_on else smaller
+        """After time-window propagation, for as long as that removes many vertices.
+
+        Its dearest step is taken only if `by_sets`.
+        """
+        settings = self.settings
+        stages = min(settings.most_stages, self.n // settings.jobs_per_stage + 1) if by_sets else 0
+        network = windows.propagated(
+            self.jobs, self.network, self.prefixes, stages, self.facts.blur, self.check
+        )
+        smaller = replace(self, network=network)
+        if network.size < settings.propagate_again * self.network.size:
+            return smaller.propagated(by_sets)
+        return smaller
+
+    def begun_by(self, orders: Array) -> "Relaxation":
+        """Only the schedules that begin with one of the rows of `orders`."""
+        prefixes = prefixes_of(self.jobs, self.network.grid.steps, orders)
+        network = prefixes.imposed_on(self.network, self.facts.blur)
+        return replace(self, network=network, prefixes=prefixes)
+
+    def ended_by(self, suffix: Suffix) -> "Relaxation":
+        """Only the schedules that end with a `suffix`. It has neither arcs nor levels."""
+        plain = self.plain()
+        return replace(plain, network=suffix.imposed_on(plain.network), suffix=suffix)
+
+    # Stronger and weaker kinds of path
 
     def with_levels(self, typical: float) -> "Relaxation":
-        """With multipliers on time, which is worth about `typical`."""
+        """With multipliers on time, a unit of which is worth about `typical`."""
         return replace(self, levels=time_multipliers.levels_of(self.jobs, typical))
 
     def with_arcs(self, multipliers: Array, cutoff: float, most: int) -> "Relaxation | None":
-        """With the arcs of the paths below `cutoff`; None if they are more than `most`."""
+        """With the arcs of the paths whose bound is below `cutoff`; None if more than `most`."""
+        limit = cutoff - self.offset(multipliers)
         paths = Paths(self._priced(multipliers))
-        paths.marks(limit := cutoff - self.offset(multipliers))
-        count, end = len(self.network.job), 1
-        room = np.empty(min(most, count * len(multipliers)), np.uint32)
-        net = paths.net._replace(first_arc=np.zeros(count + 1, np.uint32), arcs=room)
-        given = self.jobs, self.facts, net, np.empty(count, arcs.LABEL), limit - paths.onward
-        while 0 < end < net.points:
-            self.check()
-            end = arcs.connect(*given, end)
-        net = net._replace(cost=self.network.cost, arcs=room[: net.first_arc[-1]])
-        return replace(self, network=net) if end > 0 else None
+        paths.marks(limit)  # for its lengths `onward`
+        limits = limit - paths.onward
+        connected = arcs.connected(self.jobs, self.facts, paths.net, limits, most, self.check)
+        if connected is None:
+            return None
+        network = self.network._replace(first_arc=connected.first_arc, arcs=connected.arcs)
+        return replace(self, network=network)
 
     def plain(self) -> "Relaxation":
         """With neither arcs nor levels."""
-        return replace(self, network=Network(*self.network[:4]), levels=None)
+        network = self.network._replace(first_arc=NO_ARCS, arcs=NO_ARCS)
+        return replace(self, network=network, levels=None)
 
-    def begun_by(self, orders: Array) -> "Relaxation":
-        """Only the paths that begin with one of these rows of jobs."""
-        prefixes = prefixes_of(self.jobs, self.network.grid.steps, orders)
-        net = prefixes.imposed_on(self.network, self.facts.blur)
-        return replace(self, network=net, prefixes=prefixes)
+    # What it takes
 
-    def ended_by(self, suffix: Suffix) -> "Relaxation":
-        """Only the paths that end so, with neither arcs nor levels."""
-        net, steps = self.network, self.network.grid.steps[suffix.order]
-        first, place = net.points - 1 - steps.sum(), np.zeros(len(self.jobs.load), np.int64)
-        place[suffix.order] = first + steps.cumsum()
-        own, ends = place[net.job], net.ends()
-        kept = np.where(own > 0, ends == own, ends <= first)
-        return replace(self.plain().with_only(kept), suffix=suffix)
+    @property
+    def round_effort(self) -> float:
+        """The time of n/2 shortest paths, in visits to a vertex of a plain network."""
+        if self.network.has_arcs:
+            each = TIMED_ARC_EFFORT if self.levels else ARC_EFFORT
+        else:
+            each = TIMED_EFFORT if self.levels else PLAIN_EFFORT
+        return self.n / 2 * (each * self.network.size + PYTHON_EFFORT)
+
+    @property
+    def bytes(self) -> int:
+        """The memory of the network, of its labels and of its cuts."""
+        network = self.network
+        vertices = len(network.job)
+        rows = vertices if network.has_arcs else network.points
+        total = BYTES_PER_VERTEX * vertices + network.arcs.nbytes
+        total += rows * (BYTES_PER_TIMED_ROW if self.levels else BYTES_PER_LABEL)
+        if self.cuts:
+            places, _ = self.cuts.adds.shape
+            total += BYTES_PER_CUT_ENTRY * self.cuts.adds.nnz + BYTES_PER_PLACE * places
+        return total
 
 
-def relaxation_of(jobs: Jobs, facts: Facts, points: int, check: Check) -> Relaxation:
-    """The plainest one for renumbered jobs, on a grid of about so many `points` at most."""
+def relaxation_of(
+    jobs: Jobs, facts: Facts, points: int, check: Check, settings: RelaxationSettings = DEFAULTS
+) -> Relaxation:
+    """The plainest relaxation, which holds every feasible schedule.
+
+    Parameters
+    ----------
+    jobs
+        Numbered by `rules.renumber`.
+    facts
+        Of those jobs.
+    points
+        About the most that the grid may have.
+    check
+        Stops the run if its time is up. The relaxation calls it now and then.
+    settings
+        The numbers that steer it.
+
+    Returns
+    -------
+    Relaxation
+        With no arcs, no multipliers on time and no cuts.
+    """
     grid = grid_of(jobs, points, check)
-    empty = prefixes_of(jobs, grid.steps, np.zeros((1, 0), np.int64))
-    return Relaxation(jobs, facts, network_of(jobs, grid, check), check, empty)
+    empty_prefix = prefixes_of(jobs, grid.steps, np.zeros((1, 0), np.int64))
+    return Relaxation(jobs, facts, network_of(jobs, grid, check), check, settings, empty_prefix)

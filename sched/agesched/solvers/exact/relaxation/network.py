@@ -1,11 +1,14 @@
-"""The network of the relaxation: its vertices, and the shortest paths through them.
+"""The network of the relaxation, in which every schedule is a path.
 
-A vertex is a job that ends at a point of the grid, and costs what the job does at the earliest
-clock possible there. A schedule is a path from the first point to the last. A path may repeat or
-omit jobs; it earns the Lagrangian multiplier of every job that it runs.
+A *vertex* is a job that ends at a point of the grid. It costs what the job costs if it starts at
+the earliest clock of its starting point, which no schedule can beat. So a schedule is a path from
+the first point to the last, and that path costs no more than the schedule does.
 
-Here any vertex may follow any other that ends where it starts. That is quick, and removes most
-vertices. `arcs` adds a choice of neighbours.
+Other paths repeat or omit jobs. To steer them, each job has a Lagrangian multiplier, which a path
+earns whenever it runs the job. The *length* of a vertex is its cost less that multiplier.
+
+At first any vertex may follow any other that ends where it starts. Later the network may get
+*arcs*, which list the vertices that each one may follow.
 """
 
 import math
@@ -21,27 +24,31 @@ NO_ARCS = np.zeros(0, np.uint32)
 
 
 class Network(NamedTuple):
-    """Ten bytes a vertex. Indices are unsigned, which spares compiled code a test of their sign."""
+    """The vertices, numbered in the order of the points at which they end, and any arcs.
+
+    Indices are unsigned, which spares compiled code a test of their sign.
+    """
 
     grid: Grid
-    first_vertex: Array  # the vertices first_vertex[k]:first_vertex[k + 1] end at point k
-    job: Array  # of each vertex
-    cost: Array  # of each vertex
-    first_arc: Array = NO_ARCS  # vertex v follows arcs[first_arc[v]:first_arc[v + 1]]
-    arcs: Array = NO_ARCS
-    multipliers: Array = np.zeros(0)  # of each job
-    taken: Array = np.zeros(0, bool)  # if it has room, the vertices of the shortest path are marked
+    first_vertex: Array  # [point]: the vertices first_vertex[k]:first_vertex[k + 1] end at point k
+    job: Array  # [vertex]
+    cost: Array  # [vertex]
+    first_arc: Array = NO_ARCS  # [vertex]: the arcs first_arc[v]:first_arc[v + 1] lead into v
+    arcs: Array = NO_ARCS  # [arc]: the vertex that it comes from
+    multipliers: Array = np.zeros(0)  # [job]
+    taken: Array = np.zeros(0, bool)  # [vertex]: unless this is empty, `visit` marks the path here
 
     @property
     def points(self) -> int:
-        return len(self.first_vertex) - 1
+        return len(self.grid.earliest)
 
     @property
     def has_arcs(self) -> bool:
-        return len(self.first_arc) > 0
+        return has_arcs(self)
 
     @property
     def size(self) -> int:
+        """The number of vertices and arcs."""
         return len(self.job) + len(self.arcs)
 
     def ends(self) -> Array:
@@ -49,38 +56,93 @@ class Network(NamedTuple):
         return np.arange(self.points, dtype=np.uint32).repeat(np.diff(self.first_vertex))
 
     def starts(self) -> Array:
+        """The point at which each vertex starts."""
         return self.ends() - self.grid.steps.astype(np.uint32)[self.job]
 
     def places(self) -> Array:
         """For each vertex a number that stays when others go: n times its end, plus its job."""
         return self.ends() * np.int64(len(self.grid.steps)) + self.job
 
-    def with_only(self, kept: Array, useful: Array | None = None) -> "Network":
-        """The `kept` vertices, and the `useful` arcs between them: by default all."""
-        useful = np.ones(len(self.arcs), bool) if useful is None else useful
-        count = np.count_nonzero(kept)
-        first_arc = np.zeros((count + 1) * self.has_arcs, np.uint32)
-        vertices = np.zeros_like(self.first_vertex), np.empty(count, np.uint16), np.empty(count)
-        part = Network(self.grid, *vertices, first_arc, np.empty(useful.sum(), np.uint32))
-        return part._replace(arcs=part.arcs[: _copy(self, kept, useful, part, self.first_arc * 0)])
+    def with_only(self, vertices: Array, arcs: Array | None = None) -> "Network":
+        """The marked `vertices`, and the marked `arcs` between them: by default all of those."""
+        if arcs is None:
+            arcs = np.ones_like(self.arcs, bool)
+        count = np.count_nonzero(vertices)
+        part = Network(
+            grid=self.grid,
+            first_vertex=np.zeros_like(self.first_vertex),
+            job=np.empty(count, np.uint16),
+            cost=np.empty(count),
+            first_arc=np.zeros(count + 1, np.uint32) if self.has_arcs else NO_ARCS,
+            arcs=np.empty(arcs.sum(), np.uint32),
+        )
+        new_number = np.empty_like(self.first_arc)
+        arc_count = _copy(self, Marks(vertices, arcs), part, new_number)
+        return part._replace(arcs=part.arcs[:arc_count])
+
+
+class Marks(NamedTuple):
+    """A part of a network, as a truth value for each vertex and for each arc."""
+
+    vertices: Array
+    arcs: Array
+
+
+class Visits(NamedTuple):
+    """What a path does with each job: sums over the vertices at which it runs that job.
+
+    The count gives the subgradient. Over many paths, the others give the mean and the variance of
+    a job's cost and of its end, by which the search chooses a job to branch on.
+    """
+
+    runs: Array
+    root_of_cost: Array
+    cost: Array
+    end: Array
+    square_of_end: Array
+
+
+def no_visits(n: int) -> Visits:
+    return Visits(np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n))
 
 
 def network_of(jobs: Jobs, grid: Grid, check: Check) -> Network:
-    """Every vertex at which its job can be on time. At each point, those due last come first."""
-    order, parts = np.argsort(-jobs.free_until()), []
-    for low, high in grid.stretches(check):
-        ends = np.arange(low, high)[:, np.newaxis]
-        starts = ends - grid.steps[order]
-        clock = grid.earliest[starts] + jobs.processing[order] * grid.least_factor[starts]
-        fits = (starts >= 0) & (clock <= jobs.deadline[order]) & (grid.earliest[~ends] < math.inf)
-        cost = jobs.weight[order] * np.maximum(0, clock - jobs.due[order])
-        parts.append((fits.sum(axis=1), order.astype(np.uint16)[fits.nonzero()[1]], cost[fits]))
-    counts, job, cost = map(np.concatenate, zip(*parts, strict=True))
-    return Network(grid, np.append([0, 0], counts).cumsum(dtype=np.uint32), job, cost)
+    """Every vertex that a feasible schedule might use, with no arcs.
+
+    At each point the jobs that are due last come first, which `time_multipliers` is quicker for.
+    """
+    order = np.argsort(-jobs.free_until())
+    jobs = jobs.subset(order)
+    # A job can end at a point only if some set of jobs fills the rest of the grid.
+    can_finish = grid.earliest[::-1] < math.inf
+    counts = [[0, 0]]  # no vertex ends before point 0, or at it
+    job_parts = []
+    cost_parts = []
+    for first, stop in grid.stretches(check):
+        ends = np.arange(first, stop)[:, np.newaxis]
+        starts = ends - grid.steps[order]  # [end, job], as are the next three
+        completion = grid.earliest[starts] + jobs.processing * grid.least_factor[starts]
+        exists = (starts >= 0) & (completion <= jobs.deadline) & can_finish[ends]
+        cost = jobs.weight * np.maximum(0, completion - jobs.due)
+        _, columns = exists.nonzero()
+        counts.append(exists.sum(axis=1))
+        job_parts.append(order.astype(np.uint16)[columns])
+        cost_parts.append(cost[exists])
+    first_vertex = np.concatenate(counts).cumsum(dtype=np.uint32)
+    return Network(grid, first_vertex, np.concatenate(job_parts), np.concatenate(cost_parts))
+
+
+# Compiled code cannot call the methods of a named tuple, so it reads a network through these.
+
+
+@inlined
+def has_arcs(network: Network) -> bool:
+    return len(network.first_arc) > 0
 
 
 @inlined
 def ending_at(network: Network, end: int) -> range:
+    """The vertices that end at a point."""
     return range(as_index(network.first_vertex[end]), as_index(network.first_vertex[end + 1]))
 
 
@@ -91,69 +153,51 @@ def arcs_into(network: Network, vertex: int) -> range:
 
 @inlined
 def start_of(network: Network, vertex: int, end: int) -> int:
+    """The point at which a vertex starts, given the one at which it ends."""
     return unsigned(end - network.grid.steps[network.job[unsigned(vertex)]])
 
 
 @inlined
 def length_of(network: Network, vertex: int) -> float:
-    return network.cost[unsigned(vertex)] - network.multipliers[network.job[unsigned(vertex)]]
+    index = unsigned(vertex)
+    return network.cost[index] - network.multipliers[network.job[index]]
 
 
 @inlined
-def visit(network: Network, vertex: int, end: int, amount: float, visits: Array) -> None:
-    """The rows are how often each job is run, and the sums of √cost, cost, end and end² there."""
-    cost = abs(network.cost[vertex])
+def visit(network: Network, vertex: int, end: int, amount: float, visits: Visits) -> None:
+    """Record that some `amount` of the shortest path runs through a vertex."""
+    job = network.job[vertex]
+    cost = abs(network.cost[vertex])  # a suffix or a cut can make it negative
+    visits.runs[job] += amount
+    visits.root_of_cost[job] += amount * math.sqrt(cost)
+    visits.cost[job] += amount * cost
+    visits.end[job] += amount * end
+    visits.square_of_end[job] += amount * (end * end)
     if len(network.taken):
         network.taken[vertex] = True
-    for row, value in enumerate((1.0, math.sqrt(cost), cost, float(end), float(end * end))):
-        visits[row, network.job[vertex]] += amount * value
 
 
 @kernel
-def forward(network: Network, to: Array, visits: Array) -> float:
-    """The shortest path `to` each point. Returns the last one's length, and counts its `visits`."""
-    to[0] = 0.0
-    for end in range(1, len(to)):
-        least = math.inf
-        for vertex in ending_at(network, end):
-            least = min(least, to[start_of(network, vertex, end)] + length_of(network, vertex))
-        to[end] = least
-    end = len(to) - 1
-    while end > 0 and to[end] < math.inf:
-        for vertex in ending_at(network, end):
-            start = start_of(network, vertex, end)
-            if to[start] + length_of(network, vertex) == to[end]:
-                visit(network, vertex, end, 1.0, visits)
-                end = as_index(start)
-                break
-    return to[-1]
+def _copy(network: Network, kept: Marks, part: Network, new_number: Array) -> int:
+    """Fill the `part` with what is `kept`, and return the number of its arcs.
 
-
-@kernel
-def backward(network: Network, to: Array, limit: float, onward: Array, kept: Array) -> None:
-    """The shortest path `onward` from each point. Vertices on a path below `limit` are `kept`."""
-    onward[:-1], onward[-1] = math.inf, 0.0
-    for end in range(len(to) - 1, 0, -1):
+    An arc comes from an earlier vertex, whose `new_number` is therefore known.
+    """
+    vertex_count = arc_count = 0
+    for end in range(1, len(network.grid.earliest)):
         for vertex in ending_at(network, end):
-            start, length = start_of(network, vertex, end), length_of(network, vertex)
-            onward[start] = min(onward[start], length + onward[end])
-            kept[vertex] = to[start] + length + onward[end] < limit
-
-
-@kernel
-def _copy(network: Network, kept: Array, useful: Array, part: Network, index_of: Array) -> int:
-    """Fill the `part`, and return the number of its arcs."""
-    vertices = arcs = 0
-    for end in range(1, len(network.first_vertex) - 1):
-        for vertex in ending_at(network, end):
-            if not kept[vertex]:
+            if not kept.vertices[vertex]:
                 continue
-            if len(network.first_arc):
+            part.job[vertex_count] = network.job[vertex]
+            part.cost[vertex_count] = network.cost[vertex]
+            if has_arcs(network):
                 for arc in arcs_into(network, vertex):
-                    if useful[arc] and kept[network.arcs[arc]]:
-                        part.arcs[arcs], arcs = index_of[network.arcs[arc]], arcs + 1
-                part.first_arc[vertices + 1], index_of[vertex] = arcs, vertices
-            part.job[vertices], part.cost[vertices] = network.job[vertex], network.cost[vertex]
-            vertices += 1
-        part.first_vertex[end + 1] = vertices
-    return arcs
+                    before = network.arcs[arc]
+                    if kept.arcs[arc] and kept.vertices[before]:
+                        part.arcs[arc_count] = new_number[before]
+                        arc_count += 1
+                part.first_arc[vertex_count + 1] = arc_count
+                new_number[vertex] = vertex_count
+            vertex_count += 1
+        part.first_vertex[end + 1] = vertex_count
+    return arc_count

@@ -4,95 +4,133 @@ import math
 
 import numpy as np
 
-from agesched.solvers.exact.relaxation import arcs, lines, network, simd, time_multipliers
+from agesched.solvers.exact.relaxation import arcs, flow, lines, plain, simd, time_multipliers
 from agesched.solvers.exact.relaxation.grid import Check
-from agesched.solvers.exact.relaxation.network import Network
+from agesched.solvers.exact.relaxation.network import Marks, Network, no_visits
+from agesched.solvers.exact.relaxation.time_multipliers import LEVELS, Labelling, TimeLevels
 from agesched.solvers.runtime.compiled import Array
-
-Marks = tuple[Array, Array]  # which vertices, and which arcs
 
 
 class Paths:
-    """The shortest paths through a network without arcs, at its multipliers.
+    """The shortest paths through a network without arcs. Making the object finds them.
+
+    Parameters
+    ----------
+    net
+        The network, with its multipliers.
 
     Attributes
     ----------
-    length
-        Of the shortest whole path.
-    visits
-        What that path runs, as `network.visit` counts it.
+    length : float
+        Of the shortest whole path; infinite if there is none.
+    visits : Visits
+        What that path does with each job.
+    onward : Array
+        After `marks`: the length of the shortest path from each point to the last.
     """
 
     def __init__(self, net: Network) -> None:
-        self.net, self.visits = net, np.zeros((5, len(net.grid.steps)))
-        self.length = self._shortest()
+        self.net = net
+        self.visits = no_visits(len(net.multipliers))
+        self.length = self._forward()
 
-    def _shortest(self) -> float:
+    def _forward(self) -> float:
         self._to: Array = np.empty(self.net.points)
-        return network.forward(self.net, self._to, self.visits)
+        return plain.forward(self.net, self._to, self.visits)
 
     def marks(self, limit: float) -> Marks:
-        """What can lie on a path shorter than `limit`."""
-        self.onward, marks = np.empty(self.net.points), self._no_marks()
-        network.backward(self.net, self._to, limit, self.onward, marks[0])
-        return marks
+        """The vertices and arcs that can lie on a whole path shorter than `limit`."""
+        kept = self._nothing_marked()
+        self.onward = np.empty_like(self._to)
+        plain.backward(self.net, self._to, limit, self.onward, kept.vertices)
+        return kept
 
     def before(self) -> Array:
-        """A row of labels for the paths to each point; with arcs, to the start of each vertex."""
+        """Lower bounds on the paths to each point; with arcs, to the start of each vertex.
+
+        They have a column for each level of the multipliers on time, or else only one.
+        """
         return self._to[:, np.newaxis]
 
-    def _no_marks(self) -> Marks:
-        return np.zeros(len(self.net.job), bool), np.zeros(len(self.net.arcs), bool)
+    def _nothing_marked(self) -> Marks:
+        return Marks(np.zeros_like(self.net.job, bool), np.zeros_like(self.net.arcs, bool))
 
 
 class ArcPaths(Paths):
-    """Paths along arcs."""
+    """The shortest paths through a network with arcs."""
 
-    def _shortest(self) -> float:
+    def _forward(self) -> float:
         self._to = np.empty(len(self.net.job), arcs.LABEL)
         return arcs.forward(self.net, self._to, self.visits)
 
     def marks(self, limit: float) -> Marks:
-        behind, useful = np.empty_like(self._to), self._no_marks()[1]
-        arcs.backward(self.net, self._to, limit, behind, useful)
-        return self._to["best"] + behind["best"] < limit, useful
+        kept_arcs = np.zeros_like(self.net.arcs, bool)
+        onward = np.empty_like(self._to)
+        arcs.backward(self.net, self._to, limit, onward, kept_arcs)
+        return Marks(self._to["best"] + onward["best"] < limit, kept_arcs)
 
     def before(self) -> Array:
-        net = self.net
-        return (self._to["best"] - net.cost + net.multipliers[net.job])[:, np.newaxis]
+        without_vertex = self._to["best"] - self.net.cost + self.net.multipliers[self.net.job]
+        return without_vertex[:, np.newaxis]
 
 
 class TimedPaths(Paths):
-    """Paths with multipliers on time, with arcs or without."""
+    """The shortest paths with multipliers on time, through a network with arcs or without.
 
-    def __init__(self, net: Network, levels: time_multipliers.Levels, check: Check) -> None:
-        self._rows, self._check = 1 + len(net.job) if net.has_arcs else net.points, check
-        self._last = slice(1 + int(net.first_vertex[-2]) if net.has_arcs else net.points - 1, None)
-        labels, room = simd.empty_rows(self._rows), simd.empty_rows(2)
-        self._labelling = time_multipliers.Labelling(net, levels, labels, room)
+    Parameters
+    ----------
+    net
+        The network, with its multipliers.
+    levels
+        Of the multipliers on time.
+    check
+        Called now and then.
+
+    Attributes
+    ----------
+    lines : Lines
+        After `marks`: what the paths cost from each row of labels on.
+    """
+
+    def __init__(self, net: Network, levels: TimeLevels, check: Check) -> None:
+        self._check = check
+        # The last rows are those at which a whole path ends.
+        if net.has_arcs:
+            self._rows = len(net.job) + 1
+            self._last_rows = slice(int(net.first_vertex[-2]) + 1, None)
+        else:
+            self._rows = net.points
+            self._last_rows = slice(net.points - 1, None)
+        self._labels = simd.empty_rows(self._rows)
+        (scratch,) = simd.empty_rows(1)
+        self._labelling = Labelling(net, levels, self._labels, scratch)
         super().__init__(net)
 
-    def _shortest(self) -> float:
+    def _forward(self) -> float:
         time_multipliers.forward(self._labelling)
-        lengths = self._labelling.labels[self._last, 0]
-        if (length := lengths.min(initial=math.inf)) < math.inf:
-            flow = simd.empty_rows(self._rows), np.zeros(self._rows, bool)
-            last = self._last.start + int(lengths.argmin())
-            time_multipliers.count_visits(self._labelling, last, *flow, self.visits)
-        return length
+        lengths = self._labels[self._last_rows, 0]
+        shortest = lengths.min(initial=math.inf)
+        if shortest < math.inf:
+            row = self._last_rows.start + int(lengths.argmin())
+            flow.count_visits(self._labelling, row, flow.empty_flow(self._rows), self.visits)
+        return shortest
 
     def marks(self, limit: float, parts: int = 1) -> Marks:
-        """It also finds the `lines` of those paths, at `parts` slopes for each level."""
-        self.lines = lines.empty_lines(self._labelling.levels, self._rows, self._last, limit, parts)
-        marks, end = self._no_marks(), self.net.points - 1
+        """As for any paths. The `lines` get so many `parts`: slopes for each level."""
+        self.lines = lines.last_lines(
+            self._labelling.levels, self._rows, self._last_rows, limit, parts
+        )
+        scratch = lines.scratch_for(self.lines)
+        kept = self._nothing_marked()
+        end = self.net.points - 1
         while end > 0:
             self._check()
-            end = lines.backward(self._labelling, self.lines, *marks, end)
-        return marks
+            end = lines.backward(self._labelling, self.lines, scratch, kept, end)
+        return kept
 
     def before(self) -> Array:
         if not self.net.has_arcs:
-            return self._labelling.labels
-        gathered = simd.empty_rows(self._rows)
-        time_multipliers.forward(self._labelling._replace(room=gathered))
-        return gathered[:-1]
+            return self._labels
+        rows = np.empty((len(self.net.job), LEVELS))
+        time_multipliers.write_labels_before(self.net, self._labels, self.net.starts(), rows)
+        return rows

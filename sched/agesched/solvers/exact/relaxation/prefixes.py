@@ -15,28 +15,45 @@ from agesched.solvers.search.jobs import Jobs
 
 
 class Prefixes(NamedTuple):
-    orders: Array  # a row for each
-    points: Array  # at its start, and after each of its jobs
-    clocks: Array
-    share: Array  # of the prefixes that hold each job
+    """Orders of equally many jobs, with which a schedule may begin."""
 
-    def imposed_on(self, network: Network, blur: float) -> Network:
-        """The paths that begin with one of them, on their clocks."""
-        grid, first, sides = network.grid, self.points[:, -1].min(), []
-        for side, sign in ((grid.earliest, 1), (grid.latest, -1)):
-            least = np.where(np.arange(network.points) <= first, math.inf, -math.inf)
-            np.minimum.at(least, self.points, sign * self.clocks)
-            sides.append(sign * np.maximum(sign * side, least - blur))
-        used = np.zeros((network.points, len(grid.steps)), bool)
-        used[self.points[:, 1:], self.orders] = True
-        can_follow = (network.starts() >= first) & (self.share < 1)[network.job]
-        network = network._replace(grid=grid._replace(earliest=sides[0], latest=sides[1]))
-        return network.with_only(used[network.ends(), network.job] | can_follow)
+    orders: Array  # [prefix, position]: the job
+    points: Array  # [prefix, i]: the point after i of its jobs, from i = 0 on
+    clocks: Array  # [prefix, i]: the clock there
+    in_all: Array  # [job]: whether every prefix holds it
+    in_none: Array  # [job]: whether none does
+
+    def imposed_on(self, network: Network, clock_error: float) -> Network:
+        """Only the paths that begin with one of the prefixes, and with their clocks.
+
+        Two clocks that differ by `clock_error` or less may be the same but for rounding.
+        """
+        # Up to the point where the first prefix ends, every schedule is still within its prefix.
+        # Of the later points, the prefixes say nothing.
+        first_end = self.points[:, -1].min()
+        earliest = np.where(np.arange(network.points) <= first_end, math.inf, -math.inf)
+        latest = -earliest
+        np.minimum.at(earliest, self.points, self.clocks)
+        np.maximum.at(latest, self.points, self.clocks)
+        grid = network.grid._replace(
+            earliest=np.maximum(network.grid.earliest, earliest - clock_error),
+            latest=np.minimum(network.grid.latest, latest + clock_error),
+        )
+
+        ends_in_prefix = np.zeros((network.points, len(grid.steps)), bool)  # [point, job]
+        ends_in_prefix[self.points[:, 1:], self.orders] = True
+        is_in_prefix = ends_in_prefix[network.ends(), network.job]
+        can_follow = (network.starts() >= first_end) & ~self.in_all[network.job]
+        return network._replace(grid=grid).with_only(is_in_prefix | can_follow)
 
 
 def prefixes_of(jobs: Jobs, steps: Array, orders: Array) -> Prefixes:
-    ends = steps[orders].cumsum(axis=1), jobs.completions(orders)
-    share = np.bincount(orders.ravel(), minlength=len(steps)) / len(orders)
+    """The prefixes that are the rows of `orders`, on a grid on which the jobs have these steps."""
+    holders = np.bincount(orders.ravel(), minlength=len(steps))
     return Prefixes(
-        orders, np.insert(ends[0], 0, 0, axis=1), np.insert(ends[1], 0, 0, axis=1), share
+        orders=orders,
+        points=np.insert(steps[orders].cumsum(axis=1), 0, 0, axis=1),
+        clocks=np.insert(jobs.completions(orders), 0, 0, axis=1),
+        in_all=holders == len(orders),
+        in_none=holders == 0,
     )

@@ -1,8 +1,11 @@
-"""A suffix that every schedule of a node ends with, and what it charges for the prefix's time.
+"""A suffix that every schedule of a node ends with, and what it charges for the time before it.
 
 The backward search often comes down to states that all place the tardy jobs alike. What is left is
-the quickest order of the others, and its rivals are slower by millionths. Time then has one known
-multiplier, which each vertex can pay as part of its cost. It needs no levels.
+the quickest order of the other jobs, whose rivals are slower by millionths.
+
+The jobs before a suffix fix its durations, whatever their order. So its cost is a convex function
+of the makespan, and at least any tangent to that. The tangent's slope is one known multiplier on
+time, which each vertex can pay as part of its cost. It needs no levels.
 """
 
 from typing import NamedTuple
@@ -10,51 +13,92 @@ from typing import NamedTuple
 import numpy as np
 
 from agesched.solvers.exact.relaxation.network import Network
+from agesched.solvers.exact.relaxation.settings import DEFAULTS, RelaxationSettings
 from agesched.solvers.runtime.compiled import Array
 from agesched.solvers.search.backward.suffixes import Layer
 from agesched.solvers.search.jobs import Jobs
 
-MOST_SUFFIXES, JOBS_PER_SUFFIX = 4, 8  # a further one is worth it if all are so many jobs longer
-
 
 class Suffix(NamedTuple):
+    """The last jobs of a schedule. Together they cost at least base + slope·makespan."""
+
     order: Array
-    slope: float  # its tardy weight
-    base: float  # it costs at least base + slope·makespan
+    slope: float  # the weight of those that are tardy where the tangent touches
+    base: float
+
+    def imposed_on(self, network: Network) -> Network:
+        """Only the paths that end with the suffix."""
+        steps = network.grid.steps[self.order]
+        suffix_start = network.points - 1 - steps.sum()
+        end_in_suffix = np.zeros_like(network.grid.steps)  # [job]; 0 for the other jobs
+        end_in_suffix[self.order] = suffix_start + steps.cumsum()
+        required_end = end_in_suffix[network.job]
+        ends = network.ends()
+        kept = np.where(required_end > 0, ends == required_end, ends <= suffix_start)
+        return network.with_only(kept)
 
     def charged(self, jobs: Jobs, network: Network) -> Network:
-        """Each vertex pays for its delay in place of the suffix. Those add up to the makespan's."""
-        earliest, starts = network.grid.earliest, network.starts()
+        """The network in which a path pays the tangent, in place of the costs of the suffix's jobs.
+
+        A vertex adds a delay: its duration, less the rise of the earliest clock along it. The
+        makespan is at least the earliest clock of the last point, plus the delays along the path.
+        """
+        earliest = network.grid.earliest
+        starts = network.starts()
         durations = jobs.processing[network.job] * network.grid.least_factor[starts]
-        cost = self.slope * (durations - (earliest[network.ends()] - earliest[starts]))
-        cost += network.cost * ~np.isin(np.arange(len(jobs.load)), self.order)[network.job]
-        if len(cost):
+        delays = durations - (earliest[network.ends()] - earliest[starts])
+        is_in_suffix = np.isin(network.job, self.order, kind="table")
+        cost = self.slope * delays + np.where(is_in_suffix, 0.0, network.cost)
+        if network.size:  # or else the last point has no clock
+            # Every path has one vertex that ends at the last point, which pays the constant.
             cost[network.first_vertex[-2] :] += self.base + self.slope * earliest[-1]
         return network._replace(cost=cost)
 
 
-def shared_suffixes(layer: Layer) -> list[Suffix]:
-    """A few long suffixes, one of which ends each state of a `layer`.
+def shared_suffixes(layer: Layer, settings: RelaxationSettings = DEFAULTS) -> list[Suffix]:
+    """A few long suffixes, one of which ends each state of a layer.
 
-    States that end alike stand together. Each suffix is priced at the latest start that is of use
-    to the first of them.
+    Parameters
+    ----------
+    layer
+        Of the backward search. Its states list their jobs from the last one backwards, and those
+        that end alike stand together.
+    settings
+        They say how many suffixes a greater length is worth.
+
+    Returns
+    -------
+    list of Suffix
+        All of one length; none if that would be 0. Each has its tangent at the latest start that
+        is of use to the first state that ends with it.
     """
-    own = layer.orders[:, : layer.depth].astype(np.int64)
-    shared = np.append(-1, (own[1:] == own[:-1]).cumprod(axis=1).sum(axis=1))
-    lengths = np.append(np.sort(shared[1:]), layer.depth)[:MOST_SUFFIXES]
-    length = lengths[(lengths - JOBS_PER_SUFFIX * np.arange(len(lengths))).argmax()]
-    rows = np.flatnonzero((shared < length) & (length > 0))
-    return [suffix_of(layer.jobs, own[k, ::-1], layer.states["latest"][k], length) for k in rows]
+    backwards = layer.orders[:, : layer.depth].astype(np.int64)
+    agrees = backwards[1:] == backwards[:-1]
+    shared = agrees.cumprod(axis=1).sum(axis=1)  # the last jobs that a state shares with the next
+
+    # Two neighbours need different suffixes if those are longer than what they share. So entry i
+    # is the greatest length at which i + 1 suffixes are enough.
+    lengths = np.append(np.sort(shared), layer.depth)[: settings.most_suffixes]
+    merits = lengths - settings.jobs_per_suffix * np.arange(len(lengths))
+    length = lengths[merits.argmax()]
+    if length == 0:
+        return []
+    begins_group = np.append(True, shared < length)
+    return [
+        suffix_of(layer.jobs, backwards[row, ::-1], layer.states["latest"][row], length)
+        for row in np.flatnonzero(begins_group)
+    ]
 
 
 def suffix_of(jobs: Jobs, order: Array, clock: float, length: int) -> Suffix:
-    """The last `length` jobs of a longer suffix, priced as if that started at `clock`.
-
-    Their cost is convex in that clock, so the tangent lies below it.
-    """
-    work = jobs.load.sum() - jobs.load[order][::-1].cumsum()[::-1]
-    ends = clock + (jobs.processing[order] * jobs.curve.factor(np.maximum(work, 0))).cumsum()
-    order, ends = order[-length:], ends[-length:]
-    lateness = ends - jobs.due[order]
-    slopes = jobs.weight[order] * (lateness > 0)
-    return Suffix(order, slopes.sum(), slopes @ lateness - slopes.sum() * ends[-1])
+    """The last `length` jobs of the suffix `order`, with the tangent for its start at `clock`."""
+    load_from_here = jobs.load[order][::-1].cumsum()[::-1]
+    work_before = np.maximum(jobs.load.sum() - load_from_here, 0)  # it can round below 0
+    durations = jobs.processing[order] * jobs.curve.factor(work_before)
+    completions = (clock + durations.cumsum())[-length:]
+    order = order[-length:]
+    lateness = completions - jobs.due[order]
+    tardy_weights = np.where(lateness > 0, jobs.weight[order], 0.0)
+    slope = tardy_weights.sum()
+    makespan = completions[-1]
+    return Suffix(order, slope, base=tardy_weights @ lateness - slope * makespan)

@@ -1,18 +1,46 @@
-"""Multipliers on time: a bound that carries the clock along each path.
+"""Multipliers on time: a shortest path that pays for the clock at which it really arrives.
 
-A vertex's own cost assumes the earliest clock of its point. But the cheapest path to a point is
-seldom the quickest, and every later job pays for the *delay* e beyond that clock. So each point,
-or with arcs each vertex, gets a row of labels, one for each of 16 *levels* λ of a multiplier on e:
+The problem
+-----------
+In the network, a *point* is an amount of work done, and a *vertex* is a job that ends at a point.
+A vertex is priced as if it started at the earliest clock that any order of jobs can have at its
+starting point. But the cheapest way to a point is seldom the quickest. It arrives with a *delay*
+e ≥ 0 beyond that clock, every later job suffers from it, and the plain bound misses that cost.
 
-    length + λ·e ≥ label(λ)    for every path that leads there.
+The labels
+----------
+To keep a path for every delay would take too long. Instead we put a price λ on a unit of delay,
+and try 16 prices at once, the *levels*. Each point gets a row of 16 *labels*, such that
 
-Between two levels the labels can be interpolated, as the left side is linear in λ. Since e ≥ 0, a
-label also holds for every higher level.
+    length + λ·e ≥ label(λ)                                                                  (1)
 
-A job that has m to spare at the earliest clock costs at least θ·(e − m), for any θ from 0 to its
-weight. For a job of B that is true of every θ ≥ 0, or it would be late. So the label after the job
-follows from label(λ + θ) − θ·m before it, for the best θ. That is how a deadline, or a tardy
-job, comes to put a price on the time that all earlier jobs take.
+for every prefix of a schedule that ends there. Its *length* is the true cost of its jobs, less
+their Lagrangian multipliers. So at the last point, label(0) is a lower bound on the length of
+every schedule. Two facts give (1) at further prices:
+
+- Between two levels the labels can be interpolated, because the left side is linear in λ.
+- A label also holds at every higher level, because e ≥ 0.
+
+If the network has arcs, each vertex has a row of its own, for the prefixes that end with it.
+
+From one row to the next
+------------------------
+Append a job of weight w to a prefix with delay e. Suppose that with no delay the job would cost c,
+have a *slack* m ≥ 0 until it is due, and end δ after the earliest clock of its own end point. Then
+the new delay is at least e + δ, and the job costs at least
+
+    c + w·max(0, e − m)  ≥  c + θ·(e − m)        for any θ from 0 to w.
+
+For a job of B that holds with any θ ≥ 0: it must not be late, so e ≤ m. Add this cost, less the
+job's multiplier μ, to (1) at the price λ + θ. That gives (1) for the longer prefix, with
+
+    new label(λ) = label(λ + θ) − θ·m + (c − μ) + λ·δ.                                       (2)
+
+Every θ in the range gives a valid label, so the choice of θ decides only how strong the bound is.
+A row is the least of (2) over all ways to reach it. In this way a tardy job or a tight deadline
+raises the price of the time that all earlier jobs take.
+
+A row is one value of `simd`, whose operations work on all 16 levels at once.
 """
 
 import math
@@ -21,220 +49,233 @@ from typing import NamedTuple
 import numpy as np
 
 from agesched.solvers.exact.relaxation import simd
-from agesched.solvers.exact.relaxation.network import Network, arcs_into, ending_at, start_of, visit
-from agesched.solvers.exact.relaxation.simd import Row, all_above, lower, minus, plus, plus_times
-from agesched.solvers.runtime.compiled import Array, as_index, inlined, kernel, unsigned
+from agesched.solvers.exact.relaxation.network import (
+    Network,
+    arcs_into,
+    ending_at,
+    has_arcs,
+    start_of,
+)
+from agesched.solvers.exact.relaxation.simd import Row
+from agesched.solvers.runtime.compiled import Array, inlined, kernel, unsigned
 from agesched.solvers.search.jobs import Jobs
 
 LEVELS = simd.WIDTH
-# In multiples of what time is typically worth: about evenly spaced up to 1, and then ever wider,
-# since a deadline that is barely met can make time worth far more than all the tardy weight.
+
+# The levels, in multiples of what a unit of time is typically worth. Any 16 numbers that rise from
+# 0 give a valid bound. These are about evenly spaced up to 1, and then ever wider, since a deadline
+# that is barely met can make time worth far more than all the tardy weight.
 MULTIPLES = np.append(np.expm1(np.linspace(0, np.log1p(4.8), LEVELS - 4)), [6.3, 9.5, 18, 50])
-LEAST_FLOW, LEAST_SPLIT = 1e-6, 5e-3
-TINY = 1e-300  # in place of no time to spare, so that a flat label does not count as a rise
+
+TINY_SLACK = 1e-300  # stands in for a slack of 0, which a flat stretch of labels would tie with
 
 
-class Levels(NamedTuple):
-    """The levels, and what each job does to them."""
+class TimeLevels(NamedTuple):
+    """The levels, and what formula (2) needs to know of each job."""
 
-    values: Array  # rising from 0
-    gaps: Array  # from each to the next
-    processing: Array
-    due: Array  # or the deadline
-    weight: Array  # the greatest θ
-    level: Array  # [job, i]: values[i] + weight lies between this level and the next,
-    share: Array  # at this share of the way
+    values: Array  # [level]: the price λ, rising from 0
+    gaps: Array  # [level]: from this price to the next; ∞ after the last
+    processing: Array  # [job]: its normal time
+    due: Array  # [job]: its due date, or for B its deadline
+    weight: Array  # [job]: the greatest θ; for B, the highest price
+    level_below: Array  # [job, level]: λ + weight lies between this level and the next,
+    share_above: Array  # [job, level]: at this share of the way
 
 
 class Labelling(NamedTuple):
-    """A network with its labels. Row 0 is for the empty path; the others for points or vertices."""
+    """A network with its labels.
+
+    Row 0 is for the empty prefix. Without arcs, row k is for point k. With arcs, row v + 1 is for
+    vertex v. A row that no prefix reaches is infinite.
+    """
 
     network: Network
-    levels: Levels
-    labels: Array
-    room: Array  # two rows of scratch
+    levels: TimeLevels
+    labels: Array  # [row, level]
+    before: Array  # [level]: scratch, for the labels before the vertex at hand
 
 
-class Step(NamedTuple):
-    """A vertex, at the earliest clock of its start."""
+class TimedVertex(NamedTuple):
+    """A vertex, as it runs if it starts with no delay."""
 
     job: int
-    start: int
-    spare: float  # until the job is due
-    delay: float  # beyond the earliest clock of its end
-    length: float
+    start: int  # the point
+    slack: float  # m, until the job is due; 0 if it is tardy already
+    added_delay: float  # δ
+    length: float  # c − μ
 
 
-def levels_of(jobs: Jobs, typical: float) -> Levels:
-    """For paths on which a unit of time is worth about `typical`."""
-    values, is_b = typical * MULTIPLES, jobs.deadline < math.inf
-    due, weight = np.where(is_b, jobs.deadline, jobs.due), np.where(is_b, values[-1], jobs.weight)
-    place = np.interp(weight[:, np.newaxis] + values, values, np.arange(LEVELS))
-    level, gaps = np.minimum(place.astype(np.int64), LEVELS - 2), np.diff(values, append=math.inf)
-    return Levels(values, gaps, jobs.processing, due, weight, level, place - level)
+def levels_of(jobs: Jobs, typical: float) -> TimeLevels:
+    """The levels for paths on which a unit of time is worth about `typical`, which is positive."""
+    values = typical * MULTIPLES
+    is_b = jobs.deadline < math.inf
+    weight = np.where(is_b, values[-1], jobs.weight)
+    level_below, share_above = between_levels(
+        np.interp(weight[:, np.newaxis] + values, values, np.arange(LEVELS))
+    )
+    return TimeLevels(
+        values=values,
+        gaps=np.diff(values, append=math.inf),
+        processing=jobs.processing,
+        due=np.where(is_b, jobs.deadline, jobs.due),
+        weight=weight,
+        level_below=level_below,
+        share_above=share_above,
+    )
 
 
-@inlined
-def step_of(network: Network, levels: Levels, vertex: int, end: int) -> Step:
-    vertex, end, grid = unsigned(vertex), unsigned(end), network.grid
-    job, start = network.job[vertex], start_of(network, vertex, end)
-    clock = grid.earliest[start] + levels.processing[job] * grid.least_factor[start]
-    spare = levels.due[job] - clock
-    length = levels.weight[job] * max(0.0, -spare) - network.multipliers[job]
-    return Step(job, start, spare, clock - grid.earliest[end], length)
+def between_levels(position: Array) -> tuple[Array, Array]:
+    """Split a position such as 2.25 into the level below, 2, and the share of the way on, 0.25.
 
-
-@inlined
-def row_of(network: Network, vertex: int, end: int) -> int:
-    return unsigned(vertex + 1 if len(network.first_arc) else end)
-
-
-@inlined
-def gather(network: Network, labels: Array, vertex: int, step: Step) -> Row:
-    """The labels of the paths that `vertex` can continue."""
-    if step.start == 0 or len(network.first_arc) == 0:
-        return plus(labels[step.start], 0.0)
-    least = plus(math.inf, 0.0)
-    for arc in arcs_into(network, vertex):
-        least = lower(labels[network.arcs[unsigned(arc)] + unsigned(1)], least)
-    return least
-
-
-@inlined
-def _delayed(levels: Levels, step: Step, labels: Row) -> Row:
-    """The labels after a step, if its job charges nothing for a delay. They are never more."""
-    return plus_times(plus(labels, step.length), levels.values, step.delay)
-
-
-@inlined
-def _is_at_ease(levels: Levels, step: Step, before: Array) -> bool:
-    """Whether θ = 0 is best. The labels are concave in λ, so their first rise decides."""
-    return before[1] - before[0] < levels.values[1] * step.spare
-
-
-@inlined
-def best_level(levels: Levels, step: Step, before: Array) -> int:
-    """The level up to which a greater θ pays. The labels are concave, so their rises decide."""
-    rises = minus(simd.following(before), before)
-    return simd.count_up_to(plus_times(0.0, levels.gaps, max(step.spare, TINY)), rises)
-
-
-@inlined
-def _extended(levels: Levels, step: Step, before: Array) -> Row:
-    """The labels after a step. Each takes the θ that leads to the `best_level`, if it can."""
-    if _is_at_ease(levels, step, before):
-        return _delayed(levels, step, before)
-    best, spare = best_level(levels, step, before), max(0.0, step.spare)
-    values, weight, level = levels.values, levels.weight[step.job], levels.level[step.job]
-    at_best = plus_times(before[best], minus(values, values[best]), spare)
-    charged = simd.if_below(values, values[best], at_best, before)
-    if values[best] > weight:
-        low, high = simd.picked(before, level), simd.picked(before[1:], level)
-        at_weight = plus_times(minus(low, weight * spare), levels.share[step.job], minus(high, low))
-        charged = simd.if_below(values, values[best] - weight, at_weight, charged)
-    return _delayed(levels, step, charged)
+    The last level counts as all the way from the one before, so that a next level always exists.
+    """
+    level_below = np.minimum(position.astype(np.int64), LEVELS - 2)
+    return level_below, position - level_below
 
 
 @kernel
 def forward(labelling: Labelling) -> None:
-    """Write all labels. If the room has a row for each, it keeps what a vertex gathers by arcs."""
-    network, levels, labels, room = labelling
-    labels[0] = 0.0
-    for end in range(1, len(network.first_vertex) - 1):
-        if len(network.first_arc):
+    """Write all labels, from the first point to the last.
+
+    Each row ends with a running maximum, since a label also holds at every higher level.
+    """
+    network, levels, labels, before = labelling
+    labels[0] = 0.0  # the empty prefix has no length and no delay
+    for end in range(1, len(network.grid.earliest)):
+        if has_arcs(network):
             for vertex in ending_at(network, end):
-                step = step_of(network, levels, vertex, end)
-                before = room[unsigned(min(vertex, len(room) - 1))]
-                simd.store(before, gather(network, labels, vertex, step))
-                after = simd.running_max(_extended(levels, step, before))
-                simd.store(labels[unsigned(vertex + 1)], after)
+                timed = timed_vertex(network, levels, vertex, end)
+                simd.store(before, labels_before(network, labels, vertex, timed.start))
+                after = labels_after(levels, timed, before)
+                simd.store(labels[unsigned(vertex + 1)], simd.running_max(after))
         else:
-            after = simd.running_max(_least_at(network, levels, labels, end))
-            simd.store(labels[unsigned(end)], after)
+            after = _least_at_point(network, levels, labels, end)
+            simd.store(labels[unsigned(end)], simd.running_max(after))
 
 
 @inlined
-def _least_at(network: Network, levels: Levels, labels: Array, end: int) -> Row:
-    """Most vertices are at ease, and come first: `network_of` lists them by due date.
+def _least_at_point(network: Network, levels: TimeLevels, labels: Array, end: int) -> Row:
+    """Without arcs: the least of `labels_after` over all vertices that end at a point.
 
-    A loop of their own keeps its rows in registers. Few of the others can lower a label.
+    One loop would do, but this is where the time goes. Most vertices need no θ, and those come
+    first, as `network_of` lists them by falling due date. A short loop of their own keeps its rows
+    in the processor's registers.
     """
-    least, first = plus(math.inf, 0.0), as_index(network.first_vertex[end])
-    stop = as_index(network.first_vertex[end + 1])
-    while first < stop:
-        step = step_of(network, levels, first, end)
-        if not _is_at_ease(levels, step, labels[step.start]):
+    least = simd.row(math.inf)
+    vertices = ending_at(network, end)
+    first_left = vertices.start
+    while first_left < vertices.stop:
+        timed = timed_vertex(network, levels, first_left, end)
+        before = labels[timed.start]
+        if not _is_theta_zero(levels, timed, before):
             break
-        least, first = lower(_delayed(levels, step, labels[step.start]), least), first + 1
-    for vertex in range(first, stop):
-        step = step_of(network, levels, vertex, end)
-        if not all_above(_delayed(levels, step, labels[step.start]), least):
-            least = lower(_extended(levels, step, labels[step.start]), least)
+        least = simd.minimum(labels_at_theta_zero(levels, timed, before), least)
+        first_left += 1
+    for vertex in range(first_left, vertices.stop):
+        timed = timed_vertex(network, levels, vertex, end)
+        before = labels[timed.start]
+        # θ = 0 is valid too, and mostly shows already that the vertex lowers no label.
+        if not simd.all_above(labels_at_theta_zero(levels, timed, before), least):
+            least = simd.minimum(labels_after(levels, timed, before), least)
     return least
 
 
-@kernel
-def count_visits(
-    labelling: Labelling, last: int, flow: Array, is_live: Array, visits: Array
-) -> None:
-    """Follow a unit of flow back from row `last`, through the labels that it rests on.
+@inlined
+def timed_vertex(network: Network, levels: TimeLevels, vertex: int, end: int) -> TimedVertex:
+    """The terms of formula (2) for a vertex, which ends at point `end`."""
+    grid = network.grid
+    job = network.job[unsigned(vertex)]
+    start = start_of(network, vertex, end)
+    completion = grid.earliest[start] + levels.processing[job] * grid.least_factor[start]
+    until_due = levels.due[job] - completion
+    cost = levels.weight[job] * max(0.0, -until_due)
+    return TimedVertex(
+        job=job,
+        start=start,
+        slack=max(0.0, until_due),
+        added_delay=completion - grid.earliest[unsigned(end)],
+        length=cost - network.multipliers[job],
+    )
 
-    An interpolated label splits it, unless it is slight. What passes through each job counts as
-    its `visits`. Only a row that `is_live` has any `flow`.
+
+@inlined
+def labels_before(network: Network, labels: Array, vertex: int, start: int) -> Row:
+    """The labels of all prefixes that a vertex can follow. It starts at point `start`."""
+    if start == 0 or not has_arcs(network):
+        return simd.row(labels[start])
+    least = simd.row(math.inf)
+    for arc in arcs_into(network, vertex):
+        row = network.arcs[unsigned(arc)] + unsigned(1)
+        least = simd.minimum(labels[row], least)
+    return least
+
+
+@inlined
+def labels_after(levels: TimeLevels, timed: TimedVertex, before: Array) -> Row:
+    """Formula (2) at each level λ, with the best θ for that level.
+
+    The part that depends on θ is label(λ + θ) − θ·m. It grows until λ + θ reaches one price, the
+    *peak*, which is the same for all λ. So θ goes as near to the peak as its range allows:
+
+    - θ = 0, if λ is at the peak or above;
+    - θ = peak − λ, if that is at most the job's weight;
+    - θ = the weight, if λ is further below the peak than that.
     """
-    network, levels, labels, room = labelling
-    after, before = room[0], room[1]
-    _pour(flow, is_live, last, as_index(0), 1.0)
-    for end in range(len(network.first_vertex) - 2, 0, -1):
-        for vertex in ending_at(network, end):
-            row = row_of(network, vertex, end)
-            if not is_live[row] or all_above(LEAST_FLOW, flow[row]):
-                if len(network.first_arc):
-                    continue
-                break
-            step = step_of(network, levels, vertex, end)
-            simd.store(before, gather(network, labels, vertex, step))
-            if all_above(_delayed(levels, step, before), labels[row]):
-                continue
-            simd.store(after, _extended(levels, step, before))
-            for i in range(-1 if all_above(after, labels[row]) else LEVELS - 1, -1, -1):
-                amount = flow[row, i]
-                if i > 0 and labels[row, i] == labels[row, i - 1]:
-                    flow[row, i - 1], flow[row, i] = flow[row, i - 1] + amount, 0.0
-                elif amount > 0 and after[i] == labels[row, i]:
-                    flow[row, i] = 0.0
-                    visit(network, vertex, end, amount, visits)
-                    below, share = _source(levels, step.job, i, best_level(levels, step, before))
-                    share = share if amount > LEAST_SPLIT else np.rint(share)
-                    for level, part in ((below, 1 - share), (below + 1, share)):
-                        if part > 0:
-                            origin = _origin(network, labels, vertex, step, level)
-                            _pour(flow, is_live, origin, level, part * amount)
+    if _is_theta_zero(levels, timed, before):
+        return labels_at_theta_zero(levels, timed, before)
+    prices = levels.values
+    weight = levels.weight[timed.job]
+    peak_at = peak_level(levels, timed, before)
+    peak = prices[peak_at]
+
+    minus_theta = simd.minus(prices, peak)
+    at_peak = simd.plus_times(before[peak_at], minus_theta, timed.slack)
+    best = simd.if_below(prices, peak, at_peak, before)
+    if peak > weight:
+        # λ + weight is no level, so its label is interpolated.
+        level_below = levels.level_below[timed.job]
+        below = simd.take(before, level_below)
+        above = simd.take(before[1:], level_below)
+        rise = simd.minus(above, below)
+        from_below = simd.minus(below, weight * timed.slack)
+        at_weight = simd.plus_times(from_below, levels.share_above[timed.job], rise)
+        best = simd.if_below(prices, peak - weight, at_weight, best)
+    # The other terms of (2) are the same for every θ.
+    return labels_at_theta_zero(levels, timed, best)
 
 
 @inlined
-def _pour(flow: Array, is_live: Array, row: int, level: int, amount: float) -> None:
-    if not is_live[row]:
-        flow[row], is_live[row] = 0.0, True
-    flow[row, level] += amount
+def labels_at_theta_zero(levels: TimeLevels, timed: TimedVertex, before: Row) -> Row:
+    """Formula (2) with θ = 0 at each level λ: label(λ) + (c − μ) + λ·δ."""
+    return simd.plus_times(simd.plus(before, timed.length), levels.values, timed.added_delay)
 
 
 @inlined
-def _source(levels: Levels, job: int, i: int, best: int) -> tuple[int, float]:
-    """The level and share at which label i reads the labels before `job`."""
-    if levels.values[i] < levels.values[best] - levels.weight[job]:
-        return as_index(levels.level[job, i]), levels.share[job, i]
-    level = max(i, as_index(best))
-    below = min(level, LEVELS - 2)
-    return below, float(level - below)
+def peak_level(levels: TimeLevels, timed: TimedVertex, before: Array) -> int:
+    """The level at which label(λ) − λ·m is greatest.
+
+    Going up a level pays if the labels rise by at least m for each unit of price. They are concave
+    in λ, so the rises that pay come first, and it is enough to count them.
+    """
+    rises = simd.minus(simd.following(before), before)
+    needed = simd.times(levels.gaps, max(timed.slack, TINY_SLACK))
+    return simd.count_at_most(needed, rises)
 
 
 @inlined
-def _origin(network: Network, labels: Array, vertex: int, step: Step, level: int) -> int:
-    """The row from which a vertex has gathered one of its labels."""
-    origin, least = as_index(step.start), math.inf
-    for arc in arcs_into(network, vertex) if len(network.arcs) else range(0):
-        if labels[network.arcs[arc] + 1, level] <= least:
-            origin = network.arcs[arc] + 1
-            least = labels[origin, level]
-    return origin
+def _is_theta_zero(levels: TimeLevels, timed: TimedVertex, before: Array) -> bool:
+    """A quick test that the `peak_level` is 0: the job has so much slack that no rise pays."""
+    return before[1] - before[0] < levels.values[1] * timed.slack
+
+
+@inlined
+def row_of(network: Network, vertex: int, end: int) -> int:
+    """The row of labels for the prefixes that end with a vertex."""
+    return unsigned(vertex + 1 if has_arcs(network) else end)
+
+
+@kernel
+def write_labels_before(network: Network, labels: Array, starts: Array, rows: Array) -> None:
+    """Write the `labels_before` each vertex into its one of the `rows`."""
+    for vertex, start in enumerate(starts):
+        simd.store(rows[vertex], labels_before(network, labels, vertex, unsigned(start)))
