@@ -113,11 +113,11 @@ class Relaxation:
     def rounding(self, multipliers: Array) -> float:
         """More than rounding can add to the length of a path. Every bound is lowered by this."""
         _, of_cuts = self.split(multipliers)
-        by_clocks = self.levels.values[-1] * self.facts.blur if self.levels else 0.0
+        by_clocks = self.levels.values[-1] * self.facts.clock_error if self.levels else 0.0
         # A job adds to a cut at most 3 times the steps of the longest job.
         earned_by_cuts = of_cuts.sum() * 3 * self.network.grid.steps.max() * self.n
         by_earnings = ROUNDING * (np.abs(multipliers).sum() + earned_by_cuts)
-        return self.facts.noise + by_clocks + by_earnings
+        return self.facts.cost_error + by_clocks + by_earnings
 
     def split(self, multipliers: Array) -> tuple[Array, Array]:
         """Those of the jobs, and those of the cuts.
@@ -180,7 +180,7 @@ class Relaxation:
         settings = self.settings
         stages = min(settings.most_stages, self.n // settings.jobs_per_stage + 1) if by_sets else 0
         network = windows.propagated(
-            self.jobs, self.network, self.prefixes, stages, self.facts.blur, self.check
+            self.jobs, self.network, self.prefixes, stages, self.facts.clock_error, self.check
         )
         smaller = replace(self, network=network)
         if network.size < settings.propagate_again * self.network.size:
@@ -190,7 +190,7 @@ class Relaxation:
     def begun_by(self, orders: Array) -> "Relaxation":
         """Only the schedules that begin with one of the rows of `orders`."""
         prefixes = prefixes_of(self.jobs, self.network.grid.steps, orders)
-        network = prefixes.imposed_on(self.network, self.facts.blur)
+        network = prefixes.imposed_on(self.network, self.facts.clock_error)
         return replace(self, network=network, prefixes=prefixes)
 
     def ended_by(self, suffix: Suffix) -> "Relaxation":

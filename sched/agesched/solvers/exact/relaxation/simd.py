@@ -68,7 +68,7 @@ def _operation(
         return emit(builder, *vectors)
 
     # numba reads the number of operands from the parameters of the function that types a call.
-    by_parameters_of_emit = {
+    by_parameters_of_emit: dict[int, Callable[..., object]] = {
         2: lambda typing, a: (result(a), generate),
         3: lambda typing, a, b: (result(a, b), generate),
         4: lambda typing, a, b, c: (result(a, b, c), generate),

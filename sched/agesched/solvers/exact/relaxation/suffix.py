@@ -15,7 +15,7 @@ import numpy as np
 from agesched.solvers.exact.relaxation.network import Network
 from agesched.solvers.exact.relaxation.settings import DEFAULTS, RelaxationSettings
 from agesched.solvers.runtime.compiled import Array
-from agesched.solvers.search.backward.suffixes import Layer
+from agesched.solvers.search.backward.suffixes import SuffixLayer
 from agesched.solvers.search.jobs import Jobs
 
 
@@ -55,7 +55,7 @@ class Suffix(NamedTuple):
         return network._replace(cost=cost)
 
 
-def shared_suffixes(layer: Layer, settings: RelaxationSettings = DEFAULTS) -> list[Suffix]:
+def shared_suffixes(layer: SuffixLayer, settings: RelaxationSettings = DEFAULTS) -> list[Suffix]:
     """A few long suffixes, one of which ends each state of a layer.
 
     Parameters
