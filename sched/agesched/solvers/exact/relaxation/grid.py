@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.problem.curve import common_unit
+from agesched.problem.units import in_units, unit_of
 from agesched.solvers.runtime.compiled import Array
 from agesched.solvers.search.jobs import Jobs
 
@@ -65,9 +65,10 @@ def grid_of(jobs: Jobs, points: int, check: Check) -> Grid:
         Its ranges cover every order of every set.
     """
     unit = jobs.processing.sum() / points or 1.0
-    if common := common_unit(jobs.processing):
-        digits, decimals = common
-        unit = max(unit, digits / 10**decimals)
+    own_unit = unit_of(jobs.processing)
+    divides_all = not (in_units(jobs.processing, own_unit) % 1).any()
+    if divides_all:
+        unit = max(unit, own_unit)
     steps = np.maximum(1, (jobs.processing / unit).round().astype(np.int64))
 
     # Under aging the least work has the least factor. Under learning the most work has.
