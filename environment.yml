@@ -20,6 +20,7 @@ dependencies:
   - pdoc>=16
   - platformdirs>=4.3
   - psutil>=6
+  - pylatexenc>=2.10
   - pyyaml>=6.0
   - scipy>=1.15
   - seaborn>=0.13.2

@@ -9,7 +9,8 @@ import numpy as np
 from agesched.problem.instance import LARGEST_VALUE, Instance, JobError
 from agesched.problem.model import latest_on_time, tardiness
 from agesched.problem.schedule import Schedule, evaluate
-from agesched.problem.variant import State, Variant
+from agesched.problem.stepping import State
+from agesched.problem.variant import Variant
 
 
 def released(state: State, job: int, factor: float, jobs: Any) -> State:
