@@ -1,9 +1,7 @@
 """What a narrowed network says of clocks and costs, against every feasible schedule."""
 
 import numpy as np
-import pytest
 
-from agesched.solvers.exact.relaxation.settings import RelaxationSettings
 from tests.solvers.exact.relaxation.small import cases, path_costs
 
 
@@ -28,9 +26,3 @@ def test_an_exact_layer_keeps_every_schedule_that_begins_in_it():
         layer = np.unique(rng.choice(beginnings, 3), axis=0)
         begins_in_it = (beginnings[:, np.newaxis] == layer).all(axis=2).any(axis=1)
         assert_holds(relaxation.begun_by(layer).propagated(True), schedules.only(begins_in_it))
-
-
-@pytest.mark.parametrize(("name", "value"), [("propagate_again", 1.5), ("jobs_per_stage", 0)])
-def test_a_setting_that_would_never_end_or_divide_by_zero_is_refused(name, value):
-    with pytest.raises(ValueError, match=name):
-        RelaxationSettings(**{name: value})

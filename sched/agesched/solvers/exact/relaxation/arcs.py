@@ -1,10 +1,11 @@
 """Arcs, which say what may follow what, and the shortest paths along them.
 
-A path can no longer do three things that the best schedule never does:
+The best schedule runs no job twice, and has no two adjacent jobs that are better swapped. So the
+bound stays valid if paths obey two rules:
 
-- run a job twice in a row, or run two adjacent jobs that are better swapped. There is no such arc.
-- run i, j, i. For that each vertex keeps two paths, whose *neighbours* differ: the jobs that they
-  run next to it. Whichever job comes on the vertex's other side, one of the two avoids it.
+- No arc joins a job to itself, or joins a pair that is better swapped at every possible clock.
+- No path runs i, j, i. For that each vertex keeps two paths, whose *neighbours* differ: the jobs
+  that they run next to it. Whichever job comes on its other side, one of the two avoids that job.
 """
 
 import math
@@ -25,7 +26,7 @@ from agesched.solvers.runtime.compiled import Array, as_index, inlined, kernel, 
 from agesched.solvers.search.backward.rules import Facts, Pair, swap_wins
 from agesched.solvers.search.jobs import Jobs
 
-# The label of a vertex. All its arcs lead to different jobs, so the best path by any other arc is
+# The label of a vertex. Its arcs join it to different jobs, so the best path by any other arc is
 # the best with another neighbour.
 LABEL = record(
     best="f8",  # the length of the shortest path,

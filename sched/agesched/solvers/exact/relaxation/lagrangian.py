@@ -202,7 +202,8 @@ class Relaxation:
 
     def with_levels(self, typical: float) -> "Relaxation":
         """With multipliers on time, a unit of which is worth about `typical`."""
-        return replace(self, levels=time_multipliers.levels_of(self.jobs, typical))
+        prices = np.multiply(typical, self.settings.level_multiples)
+        return replace(self, levels=time_multipliers.levels_of(self.jobs, prices))
 
     def with_arcs(self, multipliers: Array, cutoff: float, most: int) -> "Relaxation | None":
         """With the arcs of the paths whose bound is below `cutoff`; None if more than `most`."""

@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from agesched.problem import checks
+from agesched.solvers.exact.relaxation.time_multipliers import LEVELS
+
+LOW_LEVELS = np.expm1(np.linspace(0, np.log1p(4.8), LEVELS - 4)).tolist()  # 0, 0.17, 0.38, ..., 4.8
 
 
 @dataclass(frozen=True)
@@ -11,6 +16,10 @@ class RelaxationSettings:
 
     Attributes
     ----------
+    level_multiples
+        The 16 levels of the multipliers on time, rising from 0, in multiples of what a unit of time
+        is typically worth. They are about evenly spaced up to 1, and then ever wider, since a
+        deadline that is barely met can make time worth far more than all the tardy weight.
     propagate_again
         Propagation takes another turn while the last one left less than this share of the network.
         A turn that removes few vertices narrows few windows, so the next would remove fewer still.
@@ -26,6 +35,7 @@ class RelaxationSettings:
         jobs. The longer a suffix, the more of the cost is known exactly.
     """
 
+    level_multiples: tuple[float, ...] = (*LOW_LEVELS, 6.3, 9.5, 18, 50)
     propagate_again: float = 0.98
     jobs_per_stage: int = 4
     most_stages: int = 24
@@ -33,6 +43,10 @@ class RelaxationSettings:
     jobs_per_suffix: int = 8
 
     def __post_init__(self) -> None:
+        levels = np.array(self.level_multiples, float)
+        is_rising = levels.shape == (LEVELS,) and (np.diff(levels) > 0).all()
+        if not (is_rising and levels[0] == 0 and np.isfinite(levels).all()):
+            raise ValueError(f"level_multiples must be {LEVELS} finite numbers that rise from 0")
         checks.number("propagate_again", self.propagate_again, 0, 1)
         for name in ("jobs_per_stage", "most_stages", "most_suffixes", "jobs_per_suffix"):
             checks.whole(name, getattr(self, name), low=1)

@@ -2,6 +2,9 @@
 
 The problem
 -----------
+A job of agent A costs its weight times its tardiness, and a job of agent B must not be late. The
+machine ages, so the clock after a set of jobs depends on their order.
+
 In the network, a *point* is an amount of work done, and a *vertex* is a job that ends at a point.
 A vertex is priced as if it started at the earliest clock that any order of jobs can have at its
 starting point. But the cheapest way to a point is seldom the quickest. It arrives with a *delay*
@@ -15,8 +18,10 @@ and try 16 prices at once, the *levels*. Each point gets a row of 16 *labels*, s
     length + λ·e ≥ label(λ)                                                                  (1)
 
 for every prefix of a schedule that ends there. Its *length* is the true cost of its jobs, less
-their Lagrangian multipliers. So at the last point, label(0) is a lower bound on the length of
-every schedule. Two facts give (1) at further prices:
+their Lagrangian multipliers. A whole schedule has every job once, so it costs at least label(0) at
+the last point, plus the sum of all multipliers. That is the bound.
+
+Two facts give (1) at further prices:
 
 - Between two levels the labels can be interpolated, because the left side is linear in λ.
 - A label also holds at every higher level, because e ≥ 0.
@@ -31,8 +36,12 @@ the new delay is at least e + δ, and the job costs at least
 
     c + w·max(0, e − m)  ≥  c + θ·(e − m)        for any θ from 0 to w.
 
-For a job of B that holds with any θ ≥ 0: it must not be late, so e ≤ m. Add this cost, less the
-job's multiplier μ, to (1) at the price λ + θ. That gives (1) for the longer prefix, with
+A job of B costs nothing, and is on time only if e ≤ m, so it too costs at least θ·(e − m), for any
+θ ≥ 0. With the job's multiplier μ, the longer prefix therefore has
+
+    new length + λ·new e  ≥  length + (λ + θ)·e − θ·m + (c − μ) + λ·δ.
+
+The first two terms on the right are those of (1) at the price λ + θ. So (1) holds again, with
 
     new label(λ) = label(λ + θ) − θ·m + (c − μ) + λ·δ.                                       (2)
 
@@ -40,7 +49,11 @@ Every θ in the range gives a valid label, so the choice of θ decides only how 
 A row is the least of (2) over all ways to reach it. In this way a tardy job or a tight deadline
 raises the price of the time that all earlier jobs take.
 
-A row is one value of `simd`, whose operations work on all 16 levels at once.
+Reading the code
+----------------
+`forward` is the way in, and `labels_after` is formula (2). The operations of `simd` work on all 16
+levels at once: ``plus_times(a, b, c)`` is a + b·c, and ``if_below(a, b, x, y)`` is x where a < b
+and y elsewhere. `unsigned` changes no value, and only makes an index quicker.
 """
 
 import math
@@ -61,12 +74,6 @@ from agesched.solvers.runtime.compiled import Array, inlined, kernel, unsigned
 from agesched.solvers.search.jobs import Jobs
 
 LEVELS = simd.WIDTH
-
-# The levels, in multiples of what a unit of time is typically worth. Any 16 numbers that rise from
-# 0 give a valid bound. These are about evenly spaced up to 1, and then ever wider, since a deadline
-# that is barely met can make time worth far more than all the tardy weight.
-MULTIPLES = np.append(np.expm1(np.linspace(0, np.log1p(4.8), LEVELS - 4)), [6.3, 9.5, 18, 50])
-
 TINY_SLACK = 1e-300  # stands in for a slack of 0, which a flat stretch of labels would tie with
 
 
@@ -105,9 +112,8 @@ class TimedVertex(NamedTuple):
     length: float  # c − μ
 
 
-def levels_of(jobs: Jobs, typical: float) -> TimeLevels:
-    """The levels for paths on which a unit of time is worth about `typical`, which is positive."""
-    values = typical * MULTIPLES
+def levels_of(jobs: Jobs, values: Array) -> TimeLevels:
+    """The levels with these 16 prices, which rise from 0. `RelaxationSettings` spaces them."""
     is_b = jobs.deadline < math.inf
     weight = np.where(is_b, values[-1], jobs.weight)
     level_below, share_above = between_levels(
@@ -225,14 +231,15 @@ def labels_after(levels: TimeLevels, timed: TimedVertex, before: Array) -> Row:
         return labels_at_theta_zero(levels, timed, before)
     prices = levels.values
     weight = levels.weight[timed.job]
-    peak_at = peak_level(levels, timed, before)
-    peak = prices[peak_at]
+    level_of_peak = peak_level(levels, timed, before)
+    peak = prices[level_of_peak]
 
+    # Below the peak: label(peak) − (peak − λ)·m. From there on: label(λ).
     minus_theta = simd.minus(prices, peak)
-    at_peak = simd.plus_times(before[peak_at], minus_theta, timed.slack)
+    at_peak = simd.plus_times(before[level_of_peak], minus_theta, timed.slack)
     best = simd.if_below(prices, peak, at_peak, before)
     if peak > weight:
-        # λ + weight is no level, so its label is interpolated.
+        # Too far below it: label(λ + weight) − weight·m, with that label interpolated.
         level_below = levels.level_below[timed.job]
         below = simd.take(before, level_below)
         above = simd.take(before[1:], level_below)
@@ -240,7 +247,7 @@ def labels_after(levels: TimeLevels, timed: TimedVertex, before: Array) -> Row:
         from_below = simd.minus(below, weight * timed.slack)
         at_weight = simd.plus_times(from_below, levels.share_above[timed.job], rise)
         best = simd.if_below(prices, peak - weight, at_weight, best)
-    # The other terms of (2) are the same for every θ.
+    # What is left to add, (c − μ) + λ·δ, is the same as with θ = 0.
     return labels_at_theta_zero(levels, timed, best)
 
 
@@ -254,8 +261,9 @@ def labels_at_theta_zero(levels: TimeLevels, timed: TimedVertex, before: Row) ->
 def peak_level(levels: TimeLevels, timed: TimedVertex, before: Array) -> int:
     """The level at which label(λ) − λ·m is greatest.
 
-    Going up a level pays if the labels rise by at least m for each unit of price. They are concave
-    in λ, so the rises that pay come first, and it is enough to count them.
+    Going up a level pays if the labels rise by at least m for each unit of price. Like any least
+    of lines in λ, the labels are concave. So the rises that pay come first, and it is enough to
+    count them. If rounding upsets the count, another θ is taken, which is just as valid.
     """
     rises = simd.minus(simd.following(before), before)
     needed = simd.times(levels.gaps, max(timed.slack, TINY_SLACK))
