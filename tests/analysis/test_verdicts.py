@@ -1,3 +1,5 @@
+import io
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -5,10 +7,11 @@ import pandas as pd
 import pytest
 
 from agesched import analysis
-from agesched.analysis.claims import BY_NAME, measure_parts
+from agesched.analysis.claims import PARTS, measure_parts
 from tests.support import ROOT
 
 
+@cache
 def world(like_the_paper, sizes=(8, 12)):
     """Runs built to fit all six claims, or to contradict them."""
     search, gas = [], []
@@ -39,9 +42,13 @@ def readings(*rows):
     return pd.concat(tables, ignore_index=True)
 
 
+def judged(search, gas):
+    return analysis.judge_readings(readings(((search, gas), 50, 1)))
+
+
 def test_verdicts_follow_the_data():
-    assert set(analysis.judge_claims(*world(True))["verdict"]) == {"replicates"}
-    contrary = analysis.judge_claims(*world(False))["verdict"]
+    assert set(judged(*world(True))["verdict"]) == {"replicates"}
+    contrary = judged(*world(False))["verdict"]
     assert set(contrary.drop(3)) == {"does not replicate"}
     assert contrary[3] == "partly replicates"  # if the share of n! rises, the search does soar
 
@@ -80,12 +87,12 @@ def test_figures_are_those_that_the_world_was_built_with():
     ],
 )
 def test_a_part_is_judged_by_its_interval(part, interval, holds):
-    assert BY_NAME[part].holds(*interval) is holds
+    assert PARTS[part].holds(*interval) is holds
 
 
 def test_an_interval_is_as_wide_as_the_standard_error_says():
     search, gas = world(True)
-    search["nodes"] = np.random.default_rng(0).normal(4000, 500, len(search))
+    search = search.assign(nodes=np.random.default_rng(0).normal(4000, 500, len(search)))
     row = measure_parts(search, gas).set_index("part").loc["nodes at 8 jobs"]
     assert row["high"] - row["low"] == pytest.approx(2 * 1.96 * 500 / 120**0.5, rel=0.15)
 
@@ -108,10 +115,10 @@ def test_other_seeds_are_counted_apart_and_a_clear_majority_decides():
 
 
 def test_verdicts_say_what_could_not_be_tested():
-    search, gas = world(True, sizes=[8])
-    verdicts = analysis.judge_claims(search, gas, ["sizes"])["verdict"]
-    assert verdicts[0] == "replicates as far as tested (not the paper's design: sizes)"
-    stopped = analysis.judge_claims(search.assign(limit="time"), gas)
+    search, gas = world(True, sizes=(8,))
+    verdicts = judged(search, gas)["verdict"]
+    assert verdicts[0] == "replicates as far as tested"
+    stopped = judged(search.assign(limit="time"), gas)
     assert set(stopped["verdict"][:4]) == {"not tested"}
 
 
@@ -127,7 +134,6 @@ def test_a_verdict_that_turns_names_the_smallest_change_that_turns_it():
     ]
     assert claims["here"][4].startswith("mean error in %: 1.0 (1.0 to 10);")
     assert claims["here"][4].endswith("changes with size (not the paper's design: alpha)")
-    assert analysis.misses(table)["mean error in %"].tolist() == pytest.approx([1, 10, 1, 10])
     assert analysis.judge_readings(table, factor=11)["verdict"][4] == "replicates"
 
 
@@ -137,3 +143,16 @@ def test_a_reading_that_was_cut_short_turns_no_verdict():
     claims = analysis.judge_readings(table)
     assert set(claims["verdict"]) == {"replicates"}
     assert claims["here"][0].endswith("Not tested in 1 of the readings")
+
+
+def test_a_ga_that_finds_no_schedule_has_no_small_error():
+    search, gas = world(True)
+    parts = measure_parts(search, gas.assign(error=gas["error"].mask(gas.index == 0, np.inf)))
+    assert not parts.set_index("part").loc["mean error in %", "figure"] < np.inf
+
+
+def test_a_choice_that_is_empty_in_a_saved_table_is_no_change():
+    table = pd.read_csv(ROOT / "results/readings.csv").assign(budget=None)
+    saved = pd.read_csv(io.StringIO(table.to_csv()))
+    expected = pd.read_csv(ROOT / "results/claims.csv")
+    assert analysis.judge_readings(saved).to_numpy().tolist() == expected.to_numpy().tolist()

@@ -1,87 +1,135 @@
 """How far each run is from the proven optimum."""
 
 import math
-from typing import Any
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
 
-from agesched.analysis.cases import cases_of, describe, labels_of
+from agesched.analysis.cases import case_numbers, describe_case, has_digests, labels_of
 from agesched.problem import checks
 from agesched.problem.model import cost_tolerance
 from agesched.solvers import Status
+
+PROOFS = [Status.OPTIMAL, Status.INFEASIBLE]
+
+
+class Outcome(StrEnum):
+    """How a run ended, compared with the optimum. `error_rates` explains each."""
+
+    OPTIMAL = "optimal"
+    BEST = "best"
+    ABOVE = "above"
+    ZERO_MISSED = "zero missed"
+    NO_SCHEDULE = "no schedule"
+    UNPROVEN = "unproven"
+    INFEASIBLE = "infeasible"
 
 
 def error_rates(
     runs: pd.DataFrame, proofs: pd.DataFrame | None = None, reference: str = "optimum"
 ) -> pd.DataFrame:
-    """Add each run's ``optimum``, its ``excess`` over that, its ``error`` and its ``outcome``.
+    """Compare each run with the optimum of its case.
 
-    The error is excess / |optimum|. Optima come from the runs with the status *optimal* in
-    `proofs`, by default in `runs` itself, that have the same labels and the same instance. Runs
-    that contradict a proof raise ``ValueError``.
+    Parameters
+    ----------
+    runs
+        A table of runs.
+    proofs
+        The runs whose status *optimal* or *infeasible* settles a case; by default `runs` itself.
+        A proof serves the runs that have the same instance and the same labels.
+    reference
+        With ``"best"``, the best run of a case stands in for an optimum that is not known, and the
+        column ``proven`` tells the cases apart.
 
-    With ``reference="best"``, the best run of a case stands in for an optimum that is not known. A
-    run that reaches it has the outcome ``best``, and the column ``proven`` tells the cases apart.
+    Returns
+    -------
+    pandas.DataFrame
+        Every row of `runs`, with its ``optimum``, its ``excess`` over that, its ``error``, which is
+        excess / abs(optimum), and its ``outcome``:
 
-    No row is dropped. The outcome says why an error is missing:
+        ===============  ======================================================  ========
+        outcome          meaning                                                 error
+        ===============  ======================================================  ========
+        ``optimal``      the run reached the optimum, even if that is 0          0
+        ``best``         it reached the best cost known, which is not proven     0
+        ``above``        it ended above any other optimum                        above 0
+        ``zero missed``  it ended above an optimum of 0                          missing
+        ``no schedule``  it failed, or found nothing                             infinite
+        ``unproven``     the optimum is not known                                missing
+        ``infeasible``   the case is proven to have no schedule                  missing
+        ===============  ======================================================  ========
 
-    ================  ==========================================================  =======
-    outcome           meaning                                                     error
-    ================  ==========================================================  =======
-    ``optimal``       the run reached the optimum, even if that is 0              0
-    ``above``         it ended above any other optimum                            above 0
-    ``zero missed``   it ended above an optimum of 0                              missing
-    ``no schedule``   it failed, or found nothing                                 missing
-    ``unproven``      the optimum is not known                                    missing
-    ================  ==========================================================  =======
+    Raises
+    ------
+    ValueError
+        If a run contradicts a proof.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> runs = pd.DataFrame(
+    ...     {"method": ["exact", "mine"], "status": ["optimal", "feasible"], "objective": [20, 22]}
+    ... )
+    >>> error_rates(runs)[["method", "error", "outcome"]]
+      method  error  outcome
+    0  exact    0.0  optimal
+    1   mine    0.1    above
     """
-    proofs = runs if proofs is None else proofs
-    if "aging" in runs or "aging" in proofs:  # a table without the column is of the power curve
-        runs, proofs = (t.assign(aging=t.get("aging", "power")) for t in (runs, proofs))
-        runs, proofs = (t.fillna({"aging": "power"}) for t in (runs, proofs))
-    labels = list(dict.fromkeys([*labels_of(runs), *labels_of(proofs)]))
-    if not all("digest" in table and table["digest"].notna().all() for table in (runs, proofs)):
-        labels = [label for label in labels if label != "digest"]  # older tables lack it
-    optima, cases = _optima(proofs, labels), cases_of(runs, labels)
+    checks.one_of("reference", reference, ["optimum", "best"])
     table = runs.reset_index(drop=True)
-    optimum = pd.Series([optima.get(case, math.nan) for case in cases], dtype=float)
-    for row in np.flatnonzero(table["objective"] + cost_tolerance(table["objective"]) < optimum):
-        raise ValueError(
-            f"a run beats its proven optimum in {describe(labels, cases[row])}: it costs "
-            f"{table['objective'][row]:g}, not {optimum[row]:g}. Do runs and proofs share their "
-            "instances? If the proof rests on rules of your own, give them to theory.refute"
-        )
+    optimum, best = _optima_and_best_costs(table, table if proofs is None else proofs)
     is_proven = optimum.notna()
-    if checks.one_of("reference", reference, ["optimum", "best"]) == "best":
-        costs = pd.concat([table["objective"], proofs["objective"]], ignore_index=True)
-        least = costs.groupby(pd.factorize(pd.Series(cases + cases_of(proofs, labels)))[0])
-        optimum, table["proven"] = optimum.fillna(least.transform("min")), is_proven
-    optimum = optimum.where(optimum < math.inf)
+    is_infeasible = np.isinf(optimum)
+    if reference == "best":
+        optimum = optimum.fillna(best)
+        table = table.assign(proven=is_proven)
+    optimum = optimum.replace(math.inf, math.nan)
+
     excess = table["objective"] - optimum
-    conditions = {
-        "no schedule": np.isinf(table["objective"]),
-        "unproven": optimum.isna(),
-        "optimal": (is_reached := excess <= cost_tolerance(optimum)) & is_proven,
-        "best": is_reached,
-        "zero missed": optimum.abs() <= cost_tolerance(0),
+    is_reached = excess <= cost_tolerance(optimum, unit=0)
+    conditions = {  # the first that holds gives the outcome
+        Outcome.INFEASIBLE: is_infeasible,
+        Outcome.NO_SCHEDULE: ~np.isfinite(table["objective"]),
+        Outcome.UNPROVEN: optimum.isna(),
+        Outcome.OPTIMAL: is_reached & is_proven,
+        Outcome.BEST: is_reached,
+        Outcome.ZERO_MISSED: optimum == 0,
     }
-    outcome = np.select(list(conditions.values()), list(conditions), "above")
-    excess = excess.mask(is_reached, 0.0).mask(outcome == "no schedule")
-    error = (excess / optimum.abs()).where(outcome == "above").mask(is_reached, 0.0)
+    outcome = np.select(list(conditions.values()), list(conditions), Outcome.ABOVE)
+
+    has_failed = outcome == Outcome.NO_SCHEDULE
+    excess = excess.mask(is_reached, 0.0).mask(has_failed, math.inf)
+    error = (excess / optimum.abs()).where(outcome == Outcome.ABOVE, excess)
+    error = error.mask(outcome == Outcome.ZERO_MISSED)
     return table.assign(optimum=optimum, excess=excess, error=error, outcome=outcome)
 
 
-def _optima(proofs: pd.DataFrame, labels: list[str]) -> dict[tuple[Any, ...], float]:
-    """By case. That of an infeasible one is infinite."""
-    proven = proofs[proofs["status"].isin([Status.OPTIMAL, Status.INFEASIBLE])]
-    optima: dict[tuple[Any, ...], float] = {}
-    for case, cost in zip(cases_of(proven, labels), proven["objective"], strict=True):
-        optima[case], other = sorted([optima.get(case, cost), cost])
-        if other > optima[case] + 2 * cost_tolerance(optima[case]):
-            raise ValueError(
-                f"two proofs disagree in {describe(labels, case)}: the optimum is "
-                f"{optima[case]:g} by one, and {other:g} by the other. If these are different "
-                "instances, give them different labels. If not, give your rules to theory.refute"
-            )
-    return optima
+def _optima_and_best_costs(runs: pd.DataFrame, proofs: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """For each run: the proven optimum of its case, and the least cost that any run has there.
+
+    The optimum is infinite if the case is infeasible, and missing if there is no proof.
+    """
+    both = pd.concat([runs, proofs], ignore_index=True)
+    run_labels = pd.Index(labels_of(runs))
+    if has_digests(both):  # they keep instances apart, so one table may have labels of its own
+        labels = run_labels.intersection(labels_of(proofs))
+    else:
+        labels = run_labels.union(labels_of(proofs), sort=False)
+    cases = case_numbers(both, labels)
+
+    costs = both["objective"]
+    is_proof = both["status"].isin(PROOFS)
+    proven_costs = costs.fillna(math.inf).where(is_proof & (both.index >= len(runs)))
+    optima = proven_costs.groupby(cases).transform("max")
+    is_too_good = costs + 2 * cost_tolerance(costs, unit=0) < optima
+    if is_too_good.any():
+        row = is_too_good.idxmax()
+        fault = "two proofs disagree" if is_proof[row] else "a run beats its proven optimum"
+        raise ValueError(
+            f"{fault} in {describe_case(both.loc[row], labels)}: a schedule costs {costs[row]:.12g}"
+            f", but a proof says {optima[row]:.12g}. If these are different instances, give them "
+            "different labels. If a proof rests on rules of your own, give them to theory.refute"
+        )
+    best_costs = costs.groupby(cases).transform("min")
+    return optima[runs.index], best_costs[runs.index]

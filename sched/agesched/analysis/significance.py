@@ -1,133 +1,318 @@
-"""Paired comparisons of methods: the paper's t-tests, and the checks that they need."""
+"""Whether methods differ by more than chance: the paper's t-tests, and tests on ranks."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy  # its stats take a second to load, and do so on first use
 
-from agesched.analysis.cases import by_case
+from agesched.analysis.scores import CaseTable, Comparison
 from agesched.problem import checks
+from agesched.problem.model import cost_tolerance
 
 LEVEL = 0.05
-RESAMPLES = 2000
-FEW_PAIRS = 13  # up to here, every choice of signs is counted
-DIFFERENCE = ("difference", "difference_low", "difference_high")
-EFFECT = ("effect", "effect_low", "effect_high")
-TESTS = ("t", "p_two_tailed", "p_one_tailed", "p_wilcoxon", "p_normal")
+RESAMPLES = 2000  # for a bootstrap interval
+PERMUTATIONS = 49_999  # covers all 6⁶ rankings of three methods on six cases
+FEW_PAIRS = 13  # up to here, Wilcoxon's test counts every choice of signs
+CHI_SQUARED_CASES = 11  # the least numbers for which scipy's docs allow Friedman's χ²
+CHI_SQUARED_METHODS = 7
+PAIRED_COLUMNS = [
+    *("first", "second", "pairs", "ties", "left_out"),
+    *("difference", "difference_low", "difference_high", "effect", "effect_low", "effect_high"),
+    *("t", "p_two_tailed", "p_one_tailed", "p_wilcoxon", "p_normal", "p_holm", "p_wilcoxon_holm"),
+    *("rank_effect", "first_failed", "second_failed", "left_out_because", "note"),
+]
 
 
 def paired_tests(
     errors: pd.DataFrame, by: Sequence[str] = (), value: str = "error", against: str | None = None
 ) -> pd.DataFrame:
-    """Compare each two methods, case by case, within each group of the columns `by`.
+    """Compare each two methods, case by case.
 
-    With `against`, compare only each other method with that one. Use it in place of picking rows
-    afterwards, so that the correction covers exactly the tests that you show.
+    A run *fails* if it has no schedule. By nodes or time, it also fails if it hits a limit. By
+    error, it also fails if it misses an optimum of 0, or if it should have supplied the optimum but
+    was stopped behind another run. Where only one of two methods fails, it loses by more than any
+    other difference. Wilcoxon's test can rank such a loss, but there is then no t-test.
+
+    Parameters
+    ----------
+    errors
+        From `error_rates`, or any table of runs that has the column `value`.
+    by
+        The columns to group by. Each group gets tests of its own.
+    value
+        The column to compare by. Less is better.
+    against
+        A method with which each other one is compared, in place of all pairs. The correction then
+        covers only those tests.
 
     Returns
     -------
-    One row a comparison, of ``first`` minus ``second``:
+    pandas.DataFrame
+        One row a comparison, of ``first`` minus ``second``:
 
-    - ``pairs`` used, of which ``ties``; and ``left_out``, where either value is missing.
-    - The mean ``difference`` and the ``effect`` (mean over standard deviation), each with a 95%
-      bootstrap interval.
-    - ``t`` with ``p_two_tailed``, and ``p_one_tailed`` for "first is greater"; ``p_wilcoxon``, from
-      the signed ranks without ties; ``p_normal``, from Shapiro and Wilk.
-    - ``p_holm`` and ``p_wilcoxon_holm``, corrected for all the tests in the table.
-    - A ``note`` where there is no test, such as when all differences are 0.
+        - The ``pairs`` used, of which some are ``ties``, and in some ``first_failed`` or
+          ``second_failed``.
+        - The cases ``left_out``, in which both failed or a value is missing, and the causes in
+          ``left_out_because``.
+        - The mean ``difference`` and the ``effect`` (mean over standard deviation), each with a 95%
+          bootstrap interval. The difference is infinite if one method fails more often.
+        - ``t`` with ``p_two_tailed``, and ``p_one_tailed`` for "first is greater"; ``p_normal``,
+          from Shapiro and Wilk.
+        - ``p_wilcoxon``, from the signed ranks without the ties, and their ``rank_effect``: from −1
+          if the first method always wins, to 1 if it always loses.
+        - ``p_holm`` and ``p_wilcoxon_holm``, corrected for all the tests in the table.
+        - A ``note`` where a test is missing, such as when all differences are 0.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> runs = pd.DataFrame({"week": [*range(6)] * 2, "method": ["a"] * 6 + ["b"] * 6})
+    >>> runs["objective"] = [10, 20, 30, 40, 50, 60, 13, 22, 34, 43, 52, 64]
+    >>> tests = paired_tests(runs, value="objective")
+    >>> tests[["first", "second", "pairs", "difference", "p_wilcoxon"]]
+      first second  pairs  difference  p_wilcoxon
+    0     a      b      6        -3.0     0.03125
+    >>> clear_wins(tests)
+    ['a beats b']
     """
-    wide = by_case(errors, value, by)
     methods = errors["method"].unique().tolist()
-    pairs = list(combinations(methods, 2))
-    if against is not None:
-        checks.one_of("method", against, methods)
-        pairs = [(other, against) for other in methods if other != against]
-    rows = []
-    for key, group in wide.groupby(list(by), dropna=False) if by else [((), wide)]:
-        for first, second in pairs:
-            names = dict(zip(by, key, strict=True)) | {"first": first, "second": second}
-            rows.append(names | _compare((group[first] - group[second]).to_numpy()))
-    if not rows:
+    if len(methods) < 2:
         raise ValueError("a paired test needs the runs of at least two methods")
-    table = pd.DataFrame(rows)
-    table["p_holm"], table["p_wilcoxon_holm"] = holm(table.p_two_tailed), holm(table.p_wilcoxon)
-    return table.assign(note=table.pop("note"))  # last, as it is text
+    if against is None:
+        pairs = list(combinations(methods, 2))
+    else:
+        checks.one_of("method", str(against), map(str, methods))
+        pairs = [(other, against) for other in methods if other != against]
 
-
-def friedman_test(runs: pd.DataFrame, value: str = "objective") -> pd.DataFrame:
-    """Whether three or more methods differ, by their ranks within each case.
-
-    Returns a row for each method, the best first: its ``mean_rank``, and the test's ``cases``,
-    ``statistic`` and ``p``. A run without a schedule ranks last. Cases with a missing value, or
-    without any schedule, are ``left_out``. If the methods always tie, there is no statistic.
-    """
-    wide = by_case(runs, value)
-    if wide.shape[1] < 3 or (whole := wide[np.isfinite(wide).any(axis=1)].dropna()).empty:
-        raise ValueError("a Friedman test needs the runs of at least three methods on one case")
-    rounded = whole.map(lambda x: float(f"{x:.10g}")).round(9)  # so that a last digit breaks no tie
-    ranks = rounded.rank(axis="columns")
-    with warnings.catch_warnings(action="ignore"):
-        statistic, p = scipy.stats.friedmanchisquare(*ranks.to_numpy().T)
-    table = ranks.mean().sort_values(kind="stable").rename("mean_rank").reset_index()
-    return table.assign(cases=len(whole), left_out=len(wide) - len(whole), statistic=statistic, p=p)
+    groups = errors.groupby(list(by), dropna=False) if by else [((), errors)]
+    rows = []
+    for labels, group in groups:
+        cases = CaseTable(group, value)
+        for pair in pairs:
+            names = dict(zip([*by, "first", "second"], [*labels, *pair], strict=True))
+            rows.append(names | _paired_test(cases.compare(pair)))
+    table = pd.DataFrame(rows, columns=[*by, *PAIRED_COLUMNS])
+    return table.assign(p_holm=holm(table.p_two_tailed), p_wilcoxon_holm=holm(table.p_wilcoxon))
 
 
 def clear_wins(tests: pd.DataFrame) -> list[str]:
-    """The rows of `paired_tests` that both corrected tests reject, as "ga1 beats ga3"."""
-    clear = tests[(tests["p_holm"] < LEVEL) & (tests["p_wilcoxon_holm"] < LEVEL)]
-    return [
-        f"{first} beats {second}" if t < 0 else f"{second} beats {first}"
-        for first, second, t in clear[["first", "second", "t"]].to_numpy()
-    ]
+    """Name the comparisons that have a clear winner.
+
+    Both corrected tests must reject at 5%, in favour of the same method. Where failures leave no
+    t-test, Wilcoxon's test must reject, and the winner must not fail more often than the loser.
+
+    Parameters
+    ----------
+    tests
+        From `paired_tests`.
+
+    Returns
+    -------
+    list
+        Sentences such as ``"ga1 beats ga3"``.
+    """
+    # A table that was stored without these columns holds no failures, and only t has a sign.
+    failures = tests.reindex(columns=["first_failed", "second_failed"], fill_value=0)
+    tests = tests.assign(**failures, rank_effect=tests.get("rank_effect", tests.t))
+    wins = []
+    for test in tests[tests.p_wilcoxon_holm < LEVEL].itertuples():
+        if test.first_failed or test.second_failed:
+            is_clear = (test.first_failed - test.second_failed) * test.rank_effect >= 0
+        else:
+            is_clear = test.p_holm < LEVEL and test.t * test.rank_effect > 0
+        if is_clear and test.rank_effect < 0:
+            wins.append(f"{test.first} beats {test.second}")
+        elif is_clear:
+            wins.append(f"{test.second} beats {test.first}")
+    return wins
+
+
+def friedman_test(runs: pd.DataFrame, value: str = "objective") -> pd.DataFrame:
+    """Test whether three or more methods differ, by their ranks within each case.
+
+    A run that fails, as `paired_tests` defines it, ranks last.
+
+    Parameters
+    ----------
+    runs
+        A table of runs or of error rates.
+    value
+        The column to rank by. Less is better.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each method, the best first, with its ``mean_rank`` and the cases on which it
+        ``failed``. The other columns describe the test:
+
+        - The ``cases`` used; those ``left_out``, in which all failed or a value is missing; and the
+          causes in ``left_out_because``.
+        - The ``statistic`` and ``p``, which are missing if the methods always tie.
+        - ``p_from``: the χ² distribution, from 11 cases and 7 methods on, and else permutations of
+          each case's ranks. If there are fewer than 50,000 they are all counted, and p is exact.
+          Otherwise that many are drawn, and p is at least 1 / 50,000.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> runs = pd.DataFrame({"week": [1, 1, 1, 2, 2, 2], "method": ["a", "b", "c"] * 2})
+    >>> runs["objective"] = [10, 11, 12, 20, 25, 30]
+    >>> friedman_test(runs)[["method", "mean_rank", "p"]].round(3)
+      method  mean_rank      p
+    0      a        1.0  0.167
+    1      b        2.0  0.167
+    2      c        3.0  0.167
+    """
+    methods = runs["method"].drop_duplicates().sort_values()
+    scores, left_out, left_out_because = CaseTable(runs, value).compare(methods)
+    if len(methods) < 3 or scores.empty:
+        raise ValueError("a Friedman test needs the runs of at least three methods on one case")
+    ranks = scores.map(_without_noise).rank(axis="columns")
+
+    p_from = "chi-squared"
+    with warnings.catch_warnings(action="ignore"):  # of ranks that all tie
+        statistic, p = scipy.stats.friedmanchisquare(*ranks.to_numpy().T)
+        is_small = len(scores) < CHI_SQUARED_CASES or len(methods) < CHI_SQUARED_METHODS
+        if is_small and not math.isnan(statistic):
+            p = _p_by_permutations(ranks.to_numpy())
+            p_from = "permutations"
+
+    table = pd.DataFrame(
+        {
+            "mean_rank": ranks.mean(),
+            "cases": len(scores),
+            "left_out": left_out,
+            "statistic": statistic,
+            "p": p,
+            "p_from": p_from,
+            "failed": np.isinf(scores).sum(),
+            "left_out_because": left_out_because,
+        }
+    )
+    return table.sort_values("mean_rank", kind="stable").reset_index()
 
 
 def holm(p_values: pd.Series) -> pd.Series:
-    """Holm's step-down correction. Missing values are no tests, and stay missing."""
+    """Correct for many tests, by Holm's step-down method.
+
+    Parameters
+    ----------
+    p_values
+        One for each test. A missing value is no test.
+
+    Returns
+    -------
+    pandas.Series
+        The corrected values, in the same order.
+    """
     rising = p_values.dropna().sort_values()
-    corrected = (rising * np.arange(len(rising), 0, -1)).cummax().clip(upper=1)
+    tests_left = np.arange(len(rising), 0, -1)
+    corrected = (rising * tests_left).cummax().clip(upper=1)
     return corrected.reindex(p_values.index)
 
 
-def _compare(all_differences: np.ndarray) -> dict[str, Any]:
-    differences = all_differences[~np.isnan(all_differences)].round(12)
-    row: dict[str, Any] = {"pairs": len(differences), "ties": int((differences == 0).sum())}
-    row["left_out"] = len(all_differences) - len(differences)
-    row |= dict.fromkeys([*DIFFERENCE, *EFFECT, *TESTS], np.nan)
+def _paired_test(comparison: Comparison) -> dict[str, object]:
+    """The columns of `paired_tests` that two methods' scores allow."""
+    first, second = comparison.scores.to_numpy(float).T
+    is_tie = abs(first - second) <= cost_tolerance(np.minimum(first, second), unit=0)
+    differences = np.array([_without_noise(difference) for difference in first - second])
+    differences[is_tie] = 0
+    first_failed = int(np.isinf(first).sum())
+    second_failed = int(np.isinf(second).sum())
+    row: dict[str, object] = {
+        "pairs": len(differences),
+        "ties": is_tie.sum(),
+        "first_failed": first_failed,
+        "second_failed": second_failed,
+        "left_out": comparison.left_out,
+        "left_out_because": comparison.left_out_because,
+        "note": "",
+    }
     if len(differences) < 2:
-        return row | {"note": "fewer than two pairs"}
-    row["difference"] = differences.mean()
+        return {**row, "note": "fewer than two pairs"}
+    if is_tie.all():
+        return {**row, "difference": 0.0, "note": "all differences are zero"}
+    if first_failed or second_failed:
+        difference = (first_failed - second_failed) * math.inf  # NaN if they fail equally often
+        note = "no t-test, as a failure is an infinite loss"
+        return {
+            **row,
+            **_wilcoxon_test(differences[~is_tie]),
+            "difference": difference,
+            "note": note,
+        }
     if np.ptp(differences) == 0:
-        return row | {"note": "all differences are " + ("equal" if differences[0] else "zero")}
-
+        return {**row, "difference": differences.mean(), "note": "all differences are equal"}
     with warnings.catch_warnings(action="ignore"):  # of few or tied values, which the row shows
-        interval = scipy.stats.bootstrap(
-            (differences,), _mean_and_effect, n_resamples=RESAMPLES, method="percentile", rng=0
-        ).confidence_interval
-        row["difference_low"], row["effect_low"] = interval.low
-        row["difference_high"], row["effect_high"] = interval.high
-        row["effect"] = _mean_and_effect(differences)[1]
-        row["t"], row["p_two_tailed"] = scipy.stats.ttest_1samp(differences, 0)
-        row["p_one_tailed"] = scipy.stats.t.sf(row["t"], len(differences) - 1)
-        row["p_wilcoxon"] = _wilcoxon(differences[differences != 0])
-        row["p_normal"] = scipy.stats.shapiro(differences).pvalue  # NaN for two pairs
-    return row | {"note": ""}
+        return {**row, **_t_test(differences), **_wilcoxon_test(differences[~is_tie])}
 
 
-def _wilcoxon(differences: np.ndarray) -> float:
-    """The two-tailed p-value. With few pairs and tied ranks, scipy takes seconds for the same."""
-    if len(differences) > FEW_PAIRS:
-        return scipy.stats.wilcoxon(differences).pvalue
-    ranks, sums = scipy.stats.rankdata(np.abs(differences)), np.zeros(1)
-    for rank in ranks:
-        sums = np.append(sums + rank, sums - rank)
-    return (np.abs(sums) >= abs(ranks @ np.sign(differences))).mean()
+def _t_test(differences: np.ndarray) -> dict[str, float]:
+    difference, effect = _mean_and_effect(differences)
+    interval = scipy.stats.bootstrap(
+        (differences,), _mean_and_effect, n_resamples=RESAMPLES, method="percentile", rng=0
+    ).confidence_interval
+    difference_low, effect_low = interval.low
+    difference_high, effect_high = interval.high
+    test = scipy.stats.ttest_1samp(differences, 0)
+    standardised = differences / differences.std()  # scipy takes a tiny range for none at all
+    return {
+        "difference": difference,
+        "difference_low": difference_low,
+        "difference_high": difference_high,
+        "effect": effect,
+        "effect_low": effect_low,
+        "effect_high": effect_high,
+        "t": test.statistic,
+        "p_two_tailed": test.pvalue,
+        "p_one_tailed": scipy.stats.t.sf(test.statistic, test.df),
+        "p_normal": scipy.stats.shapiro(standardised).pvalue,  # NaN for two pairs
+    }
 
 
 def _mean_and_effect(values: np.ndarray, axis: int = -1) -> np.ndarray:
     """A resample whose values are all equal has no spread, and counts as no effect."""
-    mean, spread = values.mean(axis), values.std(axis, ddof=1)
-    return np.array([mean, mean / np.where(np.ptp(values, axis) > 0, spread, np.inf)])
+    mean = values.mean(axis)
+    effect = np.where(np.ptp(values, axis) > 0, mean / values.std(axis, ddof=1), 0)
+    return np.array([mean, effect])
+
+
+def _wilcoxon_test(differences: np.ndarray) -> dict[str, float]:
+    """The two-tailed test, on differences that are not 0."""
+    ranks = scipy.stats.rankdata(abs(differences))
+    signed_ranks = np.copysign(ranks, differences)
+    rank_sum = signed_ranks.sum()
+    if len(ranks) > FEW_PAIRS:
+        p = scipy.stats.wilcoxon(signed_ranks).pvalue
+    else:  # with tied ranks, scipy takes seconds for this count
+        possible_sums = np.zeros(1)
+        for rank in ranks:
+            possible_sums = np.append(possible_sums + rank, possible_sums - rank)
+        p = np.mean(abs(possible_sums) >= abs(rank_sum))
+    return {"p_wilcoxon": p, "rank_effect": rank_sum / ranks.sum()}
+
+
+def _p_by_permutations(ranks: np.ndarray) -> float:
+    """The chance of so uneven rank sums, if each case deals its ranks to the methods at random."""
+
+    def unevenness(*cases: np.ndarray, axis: int) -> np.ndarray:
+        return np.square(sum(cases)).sum(axis)  # Friedman's statistic rises with this
+
+    return scipy.stats.permutation_test(
+        ranks,
+        unevenness,
+        permutation_type="pairings",
+        alternative="greater",
+        n_resamples=PERMUTATIONS,
+        batch=1000,
+        rng=0,
+    ).pvalue
+
+
+def _without_noise(value: float) -> float:
+    """To ten significant digits, so that a rounding error breaks no tie, in any unit."""
+    return float(f"{value:.10g}")

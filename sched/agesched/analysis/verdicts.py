@@ -5,131 +5,174 @@ Under one reading a claim *replicates* if all its parts hold, *partly replicates
 readings. Without such a one it *depends on the reading*.
 """
 
+import math
 from collections.abc import Iterable
 
-import numpy as np
 import pandas as pd
 
-from agesched.analysis.claims import ABOUT, ALIKE, BY_NAME, CLAIMS, UNUSED, measure_parts
+from agesched.analysis.claims import BAND_FACTOR, CLAIMS, PARTS, Says
 
-DEPENDS, UNTESTED = "depends on the reading", "not tested"
+DEPENDS = "depends on the reading"
+UNTESTED = "not tested"
 MAJORITY = 0.75
 
 
 def verdicts_by_reading(
-    readings: pd.DataFrame, factor: float = ALIKE, first_rule: bool = False
+    readings: pd.DataFrame, factor: float = BAND_FACTOR, first_rule: bool = False
 ) -> pd.DataFrame:
-    """A row for each reading and a column for each claim. `factor` is the width of the bands."""
-    holds = {}
-    first_rule = first_rule or "low" not in readings  # a stored table that was made for it
-    for k, row in enumerate(readings.itertuples()):
-        if first_rule and (part := BY_NAME[row.part]).first != UNUSED:
-            holds[row.reading, row.claim, k] = part.held_at_first(row.figure, factor)
-        elif not first_rule and row.says != UNUSED:
-            holds[row.reading, row.claim, k] = BY_NAME[row.part].holds(row.low, row.high, factor)
-    verdicts = pd.Series(holds).rename_axis(["reading", "claim", "row"])
-    verdicts = verdicts.groupby(["reading", "claim"]).agg(_verdict)
-    return verdicts.unstack().loc[readings["reading"].unique()]
+    """Judge each claim under each reading.
 
+    Parameters
+    ----------
+    readings
+        From `PaperExperiment.readings`.
+    factor
+        How far from a figure of the paper's ours may lie.
+    first_rule
+        Whether to judge by the rule that was fixed before any run. A table without intervals was
+        made for that rule, and is always judged by it.
 
-def other_seeds(readings: pd.DataFrame) -> list[str]:
-    """The readings that differ from the first in the GA's random numbers alone."""
-    return [name for name, changed in _changes(readings).items() if changed == {"ga_seed"}]
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each reading, and a column for each claim.
+    """
+    first_rule = first_rule or "low" not in readings
+    judged = []
+    for row in readings.itertuples():
+        part = PARTS[row.part]
+        if first_rule and part.first_says != Says.NOT_JUDGED:
+            judged.append((row.reading, row.claim, part.holds_by_first_rule(row.figure, factor)))
+        elif not first_rule and part.says != Says.NOT_JUDGED:
+            judged.append((row.reading, row.claim, part.holds(row.low, row.high, factor)))
+    parts = pd.DataFrame(judged, columns=["reading", "claim", "holds"])
+    verdicts = parts.groupby(["reading", "claim"]).holds.apply(_verdict).unstack()
+    return verdicts.reindex(readings.reading.unique())
 
 
 def judge_readings(
     readings: pd.DataFrame,
     differences: Iterable[str] = (),
-    factor: float = ALIKE,
+    factor: float = BAND_FACTOR,
     first_rule: bool = False,
 ) -> pd.DataFrame:
-    """One row a claim: ``claim``, ``paper``, ``here``, ``verdict``, and how often each verdict is
-    reached under the ``readings`` and, apart from those, with ``other_seeds``.
+    """Give each claim one verdict, from those under all the readings.
 
     Parameters
     ----------
     readings
-        From `PaperExperiment.readings`. ``here`` gives the first reading's figures with their
-        range over all, and the choices that turn a verdict.
+        From `PaperExperiment.readings`.
     differences
-        What departs from the paper's design. ``here`` then says so.
+        What departs from the paper's design, as `Design.differences` gives it.
+    factor, first_rule
+        As in `verdicts_by_reading`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a ``claim``, with the evidence of the ``paper``, ours ``here``, and the ``verdict``.
+        ``here`` has the first reading's figures with their range over all, the choices that turn
+        the verdict, and the `differences`. The columns ``readings`` and ``other_seeds`` say how
+        often each verdict is reached under those.
     """
-    by_reading, caveat = verdicts_by_reading(readings, factor, first_rule), _caveat(differences)
-    judged, seeds, rows = readings[readings["says"] != UNUSED], other_seeds(readings), []
+    by_reading = verdicts_by_reading(readings, factor, first_rule)
+    seeds = other_seeds(readings)
+    judged = readings[readings.says != Says.NOT_JUDGED]
+    departures = ", ".join(differences)
+    rows = []
     for claim, paper in CLAIMS.items():
-        parts = judged[judged["claim"] == claim].groupby("part", sort=False)["figure"]
-        here = "; ".join(f"{name}: {_span(figures)}" for name, figures in parts)
-        own = by_reading[claim].drop(seeds)
-        tested = own[own != UNTESTED]
-        verdict = tested.mode()[0] if len(tested) else UNTESTED
-        if 0 < len(tested) < len(own):
-            here += f". Not tested in {len(own) - len(tested)} of the readings"
+        verdicts = by_reading[claim]
+        counted = verdicts.drop(seeds)
+        tested = counted[counted != UNTESTED]
+
+        parts = judged[judged.claim == claim].groupby("part", sort=False).figure
+        here = "; ".join(f"{name}: {_first_and_range(figures)}" for name, figures in parts)
+        if 0 < len(tested) < len(counted):
+            here += f". Not tested in {len(counted) - len(tested)} of the readings"
         if tested.nunique() > 1:
             turning = ", and with ".join(_turning_choices(readings, tested))
             here += f". The verdict changes with {turning}"
-            verdict = verdict if (tested == verdict).mean() >= MAJORITY else DEPENDS
-        counts = _counts(own), _counts(by_reading[claim][seeds])
-        rows.append((claim, paper, here + caveat, verdict, *counts))
+        if departures:
+            here += f" (not the paper's design: {departures})"
+        rows.append(
+            (claim, paper, here, _majority(tested), _tally(counted), _tally(verdicts[seeds]))
+        )
     columns = ["claim", "paper", "here", "verdict", "readings", "other_seeds"]
     return pd.DataFrame(rows, columns=columns)
 
 
-def judge_claims(
-    bnb_runs: pd.DataFrame, ga_errors: pd.DataFrame, differences: Iterable[str] = ()
-) -> pd.DataFrame:
-    """`judge_readings` for the runs of a single reading. Each verdict names the `differences`."""
-    claims = judge_readings(measure_parts(bnb_runs, ga_errors).assign(reading=""))
-    return claims.assign(verdict=claims["verdict"] + _caveat(differences))
+def other_seeds(readings: pd.DataFrame) -> list[str]:
+    """Find the readings that differ from the first in the GA's random numbers alone.
 
+    Parameters
+    ----------
+    readings
+        From `PaperExperiment.readings`.
 
-def misses(readings: pd.DataFrame) -> pd.DataFrame:
-    """For each reading and each figure that the paper gives: by what factor the two differ."""
-    given = readings[[BY_NAME[name].first == ABOUT for name in readings["part"]]]
-    ratio = given["figure"] / given["paper"]
-    table = given.assign(miss=np.maximum(ratio, 1 / ratio))
-    wide = table.pivot(index="reading", columns="part", values="miss")
-    return wide.loc[given["reading"].unique(), given["part"].unique()]
-
-
-def _verdict(holds: pd.Series) -> str:
-    tested = holds.dropna()
-    if tested.empty:
-        return UNTESTED
-    if tested.all():
-        return "replicates" if len(tested) == len(holds) else "replicates as far as tested"
-    return "partly replicates" if tested.any() else "does not replicate"
-
-
-def _counts(verdicts: pd.Series) -> str:
-    return "; ".join(f"{x} in {k} of {len(verdicts)}" for x, k in verdicts.value_counts().items())
-
-
-def _changes(readings: pd.DataFrame) -> pd.Series:
-    """The choices in which each reading differs from the first."""
-    choices = readings.groupby("reading", sort=False).first().loc[:, "paper":].iloc[:, 1:]
-    changed = choices.ne(choices.iloc[0]).to_numpy(bool)
-    return pd.Series([frozenset(choices.columns[row]) for row in changed], choices.index)
-
-
-def _turning_choices(readings: pd.DataFrame, verdicts: pd.Series) -> list[str]:
-    """The changes from the first reading that turn its verdict, and hold no smaller such change."""
-    sets = _changes(readings)[verdicts.index[verdicts != verdicts.iloc[0]]]
-    least = [names for names in sets if not any(other < names for other in sets)]
-    return list(dict.fromkeys(" + ".join(sorted(names)) for names in least))
-
-
-def _span(figures: pd.Series) -> str:
-    first, low, high = map(rounded, (figures.iloc[0], figures.min(), figures.max()))
-    return first if first == low == high else f"{first} ({low} to {high})"
+    Returns
+    -------
+    list
+        Their names.
+    """
+    return [name for name, changed in _changes(readings).items() if changed == {"ga_seed"}]
 
 
 def rounded(figure: float) -> str:
-    """Two significant digits, or the whole number."""
-    if np.isnan(figure):
+    """Write a figure for a sentence.
+
+    Parameters
+    ----------
+    figure
+        NaN if it was not tested.
+
+    Returns
+    -------
+    str
+        Two significant digits, or the whole number.
+    """
+    if math.isnan(figure):
         return UNTESTED
     return f"{figure:,.0f}" if 9.95 <= abs(figure) < 1e9 else f"{figure:#.2g}"
 
 
-def _caveat(differences: Iterable[str]) -> str:
-    changed = ", ".join(differences)
-    return f" (not the paper's design: {changed})" if changed else ""
+def _verdict(holds: pd.Series) -> str:
+    """Under one reading, from whether each part holds."""
+    tested = holds.dropna()
+    if tested.empty:
+        return UNTESTED
+    if tested.all():
+        return "replicates as far as tested" if holds.hasnans else "replicates"
+    return "partly replicates" if tested.any() else "does not replicate"
+
+
+def _majority(verdicts: pd.Series) -> str:
+    if verdicts.empty:
+        return UNTESTED
+    shares = verdicts.value_counts(normalize=True)
+    return shares.idxmax() if shares.max() >= MAJORITY else DEPENDS
+
+
+def _tally(verdicts: pd.Series) -> str:
+    counts = verdicts.value_counts().items()
+    return "; ".join(f"{verdict} in {count} of {verdicts.size}" for verdict, count in counts)
+
+
+def _changes(readings: pd.DataFrame) -> pd.Series:
+    """For each reading, the set of choices in which it differs from the first."""
+    first_rows = readings.groupby("reading", sort=False).first()
+    choices = first_rows.loc[:, "paper":].drop(columns="paper").map(str)  # as text, NaN equals NaN
+    is_changed = choices != choices.iloc[0]
+    return is_changed.apply(lambda row: set(choices.columns[row]), axis="columns")
+
+
+def _turning_choices(readings: pd.DataFrame, verdicts: pd.Series) -> Iterable[str]:
+    """The changes from the first reading that turn its verdict, and hold no smaller such change."""
+    turned = verdicts.index[verdicts != verdicts.iloc[0]]
+    changes = _changes(readings)[turned]
+    smallest = [change for change in changes if not any(other < change for other in changes)]
+    return dict.fromkeys(" + ".join(sorted(change)) for change in smallest)
+
+
+def _first_and_range(figures: pd.Series) -> str:
+    first, low, high = map(rounded, (figures.iloc[0], figures.min(), figures.max()))
+    return first if first == low == high else f"{first} ({low} to {high})"
