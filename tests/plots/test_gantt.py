@@ -1,6 +1,7 @@
 from itertools import pairwise
 
 import matplotlib.pyplot as plt
+import pandas as pd
 import pytest
 
 from agesched import Instance, Variant, evaluate, generate, plots
@@ -47,3 +48,18 @@ def test_a_variants_idle_time_and_set_ups_are_drawn():
 def test_a_variant_whose_times_are_unclear_is_told_what_to_give(schedule):
     with pytest.raises(ValueError, match="give starts= and ends="):
         plots.gantt(schedule)
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e12])
+def test_a_lane_underlines_the_same_bars_in_any_unit_of_time(unit):
+    times = pd.DataFrame({"start": [0, 0.3], "end": [0.1 + 0.2, 2], "due": [0.3, 1.9]})
+    ax = plots.lanes((times * unit).assign(lane="machine", job=["a", "b"], agent="A"))
+    plt.close()
+    (underline,) = ax.collections
+    assert underline.get_segments()[0][0, 0] == 0.3 * unit
+
+
+def test_a_small_cost_is_not_shown_as_0():
+    ax = plots.gantt(evaluate(Instance([4], due=[1], weight=[1e-10], alpha=0), [0]))
+    plt.close()
+    assert ax.get_title().endswith("= 3e-10")

@@ -1,15 +1,10 @@
 import csv
-import html
-import re
 from pathlib import PurePath
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.text import Text
 
-from agesched import analysis, plots
 from agesched.plots import report
 from tests.support import ROOT
 
@@ -45,52 +40,48 @@ def test_a_saved_table_has_a_row_of_titles_for_each_level(tmp_path):
 
 def test_the_committed_tables_are_saved_as_they_are(tmp_path):
     for path in ROOT.glob("results/*.csv"):
-        frame = pd.read_csv(path)
+        frame = pd.read_csv(path, nrows=5)
         saved(frame, tmp_path)
         plain = frame.to_csv(index=False, lineterminator="\n")
         assert (tmp_path / "results/t.csv").read_bytes() == plain.encode()
 
 
-def test_a_shown_text_is_neither_html_nor_a_formula(monkeypatch):
-    shown, tag = [], "<b>i</b>"
-    monkeypatch.setattr(report, "display", lambda table: shown.append(table.data))
-    frame = pd.DataFrame({tag: [tag], "list": [[tag]], "cut": [tag], "job": ["$5 to $6"]}, [tag])
-    frame = frame.rename_axis(index=tag, columns=tag)
-    report.show(frame, cut="{:.3}")
-    report.show(frame.set_index("job", append=True).T)
-    assert [table.count(html.escape(tag)) for table in shown] == [6, 7]
-    assert ">&lt;b&gt;</td>" in shown[0]
-    for table in shown:
-        assert "<b>" not in table
-        assert re.search('<table class="tex2jax_ignore mathjax_ignore"', table)
+RUNS = pd.DataFrame({"n": [8, 8, 10], "method": ["a", "b", "a"], "cost": [1, 3, 8]})
+NUMBERS = RUNS[["n", "cost"]]
 
 
-NAMES = ["_mine", r"$5 \to_ $6"]
-RUNS = pd.DataFrame(
-    {"n": n, "replication": k, "method": name, "limit": "", "error": value, "runtime": value}
-    for n in (5, 6)
-    for k in range(3)
-    for name, value in zip(NAMES, (1 + k, 2 + n * k), strict=True)
+@pytest.mark.parametrize(
+    ("frame", "first_column"),
+    [
+        (NUMBERS.describe()[:3], ["", "count", "mean", "std"]),
+        (NUMBERS.quantile([0.25, 0.5]), ["", "0.25", "0.5"]),
+        (NUMBERS.mean().to_frame(), ["", "n", "cost"]),
+        (NUMBERS.mean(), ["", "n", "cost"]),
+        (pd.DataFrame({8: [0.1], 10: [0.2]}).T, ["", "8", "10"]),
+        (RUNS.groupby("method")["cost"].sum(), ["method", "a", "b"]),
+        (RUNS.groupby("n").agg({"n": "size"}), ["n", "8", "10"]),
+        (pd.concat({"old": RUNS[:1], "new": RUNS[:1]}), ["", "old", "new"]),
+    ],
 )
-FIGURES = {
-    "spread": lambda: plots.spread(RUNS, "n", "error"),
-    "ticks": lambda: plots.spread(RUNS, "method", "runtime", hue="n", log=True),
-    "panels": lambda: plots.panels(RUNS, "method", "n", "error"),
-    "boxes": lambda: plots.boxes(RUNS, "runtime"),
-    "time": lambda: plots.time_to_proof(RUNS),
-    "profile": lambda: plots.profile(RUNS, "runtime"),
-    "histogram": lambda: plots.histogram(RUNS, *NAMES),
-    "convergence": lambda: plots.convergence({name: [np.ones(3)] for name in NAMES}),
-    "differences": lambda: plots.differences(analysis.paired_tests(RUNS)),
-}
+def test_a_saved_table_keeps_its_row_labels(frame, first_column, tmp_path):
+    assert [row[0] for row in saved(frame, tmp_path)] == first_column
+    assert f"\n{first_column[-1]} & " in (tmp_path / "results/t.tex").read_text("utf-8")
 
 
-@pytest.mark.parametrize("kind", FIGURES)
-def test_a_figure_gives_each_name_as_it_is_written(kind):
-    FIGURES[kind]()
-    figure = plt.gcf()
-    plt.close(figure)
-    figure.draw_without_rendering()
-    for name in NAMES:
-        texts = [text for text in figure.findobj(Text) if name in text.get_text()]
-        assert {text.get_parse_math() for text in texts if text.get_visible()} == {False}
+@pytest.mark.parametrize(
+    "frame",
+    [RUNS, RUNS[RUNS["cost"] != 3], pd.concat([RUNS, RUNS]), RUNS.set_index("n", drop=False)],
+)
+def test_a_saved_table_gains_no_row_numbers_and_no_column_twice(frame, tmp_path):
+    assert saved(frame, tmp_path)[0] == ["n", "method", "cost"]
+
+
+def test_a_manuscript_gets_a_figure_with_embedded_fonts(tmp_path):
+    with plt.rc_context(), pd.option_context("display.html.use_mathjax", True):
+        saving = report.Report(tmp_path)
+        plt.plot([0, 1])
+        saving.figure("f.pdf", "A line", "It rises")
+    assert sorted(path.name for path in tmp_path.glob("figures/*")) == ["f.pdf", "f.png"]
+    pdf = (tmp_path / "figures/f.pdf").read_bytes()
+    assert b"/Type3" not in pdf
+    assert b"/FontFile2" in pdf

@@ -1,12 +1,14 @@
-import re
+import io
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
+from matplotlib.ticker import PercentFormatter
 
-from agesched import plots
-from agesched.plots import report
+from agesched import analysis, plots
+from tests.analysis.runs import runs as runs_of
 
 
 def test_a_panel_shows_the_plain_mean_on_a_shared_wide_axis():
@@ -19,17 +21,98 @@ def test_a_panel_shows_the_plain_mean_on_a_shared_wide_axis():
     plt.close(figure)
 
 
-def test_a_profile_counts_ties_zeros_and_failures():
-    costs = {"a": [1, 4, 0, np.inf], "b": [2, 4, 5, np.inf]}
-    runs = pd.DataFrame(costs).rename_axis("case").reset_index().melt("case", var_name="method")
-    a, b = (dict(line.get_xydata().tolist()) for line in plots.profile(runs, "value").lines)
+@pytest.fixture
+def errors():
+    """`flaky` is optimal and quick on one case, and fails even sooner on three."""
+    table = runs_of(flaky=[100, np.inf, np.inf, np.inf], steady=[110, 120, 130, 140])
+    table["runtime"] = [0.1, 0.01, 0.01, 0.01, 1, 2, 3, 4]
+    yield analysis.error_rates(table, runs_of(exact=[100] * 4))
     plt.close()
-    assert (a, b) == ({1: 0.75, 3: 0.75}, {1: 0.25, 2: 0.5, 3: 0.5})
 
 
-def test_a_table_marks_exactly_the_highlighted_cells(monkeypatch):
-    shown, table = [], pd.DataFrame({"x": [1, 2], "y": ["<3", "b"]}, index=["first", "second"])
-    monkeypatch.setattr(report, "display", lambda html: shown.append(html.data))
-    report.show(table, highlight=table[["x"]][::-1] > 1)
-    report.show(table, highlight=table["x"] == 1)
-    assert [re.findall("<mark><b>(.*?)<", html) for html in shown] == [["2"], ["1", "&lt;3"]]
+def line_of_failures(ax):
+    assert [text.get_text() for text in ax.texts] == ["failed or stopped"]
+    (line,) = (line for line in ax.lines if line.get_linestyle() == ":")
+    return line
+
+
+@pytest.mark.parametrize(("y", "log", "steady"), [("error", False, 0.25), ("runtime", True, 2.5)])
+def test_a_point_of_a_failing_method_stands_above_the_others(errors, y, log, steady):
+    ax = plots.spread(errors, "n", y, log=log, legend=False)
+    height = line_of_failures(ax).get_ydata()[0]
+    points = [line.get_ydata()[0] for line in ax.lines if line.get_marker() == "o"]
+    assert points == pytest.approx([height, steady])
+    assert steady < height < ax.get_ylim()[1]
+
+
+def test_a_failure_is_no_quick_proof(errors):
+    ax = plots.time_to_proof(errors)
+    medians = {line.get_label(): line.get_ydata()[0] for line in ax.lines}
+    assert medians["flaky, median"] == line_of_failures(ax).get_ydata()[0] > 4
+
+
+def test_a_box_reaches_to_the_failures(errors):
+    ax = plots.boxes(errors, "runtime")
+    flaky, steady = (box.get_path().vertices[:, 0] for box in ax.patches)
+    assert flaky.max() == pytest.approx(line_of_failures(ax).get_xdata()[0])
+    assert flaky.max() > steady.max()
+
+
+def test_a_histogram_counts_failures_as_the_greatest_losses(errors):
+    ax = plots.histogram(errors, "flaky", "steady")
+    assert ax.patches[-1].get_height() == 3
+    assert line_of_failures(ax).get_xdata()[0] > 0
+
+
+def test_a_difference_lies_on_the_side_of_the_failing_method(errors):
+    saved = pd.read_csv(io.StringIO(analysis.paired_tests(errors, ["n"]).to_csv()))
+    ax = plots.differences(saved)
+    assert ax.lines[-1].get_xdata()[0] == line_of_failures(ax).get_xdata()[0] > 0
+    assert ax.get_yticklabels()[0].get_text() == "n = 8: flaky − steady"
+
+
+def test_a_saved_table_has_no_stopped_runs_that_it_had_not():
+    ax = plots.time_to_proof(pd.read_csv(io.StringIO(runs_of(exact=[1, 2]).to_csv())))
+    plt.close()
+    assert not ax.texts
+    assert ax.lines[0].get_ydata().tolist() == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("options", "word"),
+    [({}, "value"), ({"measure": "objective"}, "cost"), ({"measure": "error"}, "error rate")],
+)
+def test_the_axis_of_a_convergence_plot_says_what_it_shows(options, word):
+    ax = plots.convergence({"ga": [[900, 700, 650]]}, **options)
+    plt.close()
+    assert ax.get_ylabel().startswith(f"{word} of the best schedule")
+    assert isinstance(ax.yaxis.get_major_formatter(), PercentFormatter) == (word == "error rate")
+
+
+NAMES = ["_mine", r"$5 \to_ $6"]
+RUNS = pd.DataFrame(
+    {"n": n, "replication": k, "method": name, "limit": "", "error": value, "runtime": value}
+    for n in (5, 6)
+    for k in range(3)
+    for name, value in zip(NAMES, (1 + k, 2 + n * k), strict=True)
+)
+FIGURES = {
+    "spread": lambda: plots.spread(RUNS, "n", "error"),
+    "ticks": lambda: plots.spread(RUNS, "method", "runtime", hue="n", log=True),
+    "boxes": lambda: plots.boxes(RUNS, "runtime"),
+    "time": lambda: plots.time_to_proof(RUNS),
+    "histogram": lambda: plots.histogram(RUNS, *NAMES),
+    "convergence": lambda: plots.convergence({name: [np.ones(3)] for name in NAMES}),
+    "differences": lambda: plots.differences(analysis.paired_tests(RUNS)),
+}
+
+
+@pytest.mark.parametrize("kind", FIGURES)
+def test_a_figure_gives_each_name_as_it_is_written(kind):
+    FIGURES[kind]()
+    figure = plt.gcf()
+    plt.close(figure)
+    figure.draw_without_rendering()
+    for name in NAMES:
+        texts = [text for text in figure.findobj(Text) if name in text.get_text()]
+        assert {text.get_parse_math() for text in texts if text.get_visible()} == {False}

@@ -1,6 +1,7 @@
-"""The Gantt chart."""
+"""Gantt charts."""
 
 import io
+import math
 import warnings
 from pathlib import Path
 from typing import Any
@@ -8,136 +9,234 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
 
 from agesched.files import atomic
 from agesched.plots import style
-from agesched.plots.style import AGENTS, BLACK, GREY, INKS, RED, STYLE, axes
+from agesched.plots.style import AGENT_COLOURS, BLACK, GREEN, GREY, RED, TEXT_COLOURS, Options, axes
 from agesched.problem import Schedule, Trajectory
 
-MAX_NAMED = 200  # with more jobs, the rows are numbered
-MAX_NAME_LENGTH = 28
+MOST_NAMED_JOBS = 200  # with more, the rows are numbered, and the marks are finer
+MOST_JOBS_IN_VIEW = 40  # with more, the names are smaller, and the time axis is on top as well
+LONGEST_NAME = 28
+NAME_START, NAME_END = 14, 13  # the letters that a longer name keeps
+ROUNDING = 1e-9  # as a share of the time: so short a span is no span
 PALE = 0.35
-IDLE: dict[str, Any] = {"facecolor": "none", "edgecolor": GREY, "hatch": "////", "linewidth": 0}
-SETUP: dict[str, Any] = {"facecolor": style.GREEN, "linewidth": 0}
+IDLE: Options = {"facecolor": "none", "edgecolor": GREY, "hatch": "////", "linewidth": 0}
+SETUP: Options = {"facecolor": GREEN, "linewidth": 0}
 
 
 def gantt(
     schedule: Schedule | Trajectory,
     ax: Axes | None = None,
     legend: bool = True,
-    setups: Any = None,
-    **times: Any,
+    setups: ArrayLike | None = None,
+    **times: ArrayLike,
 ) -> Axes:
-    """One row a job: its normal time, what aging adds or learning saves, due date and tardiness.
+    """Draw a row for each job: its normal time, what aging adds, its due date and its tardiness.
 
-    For a variant, `times` are the ``starts`` and ``ends`` of `Trajectory.schedule`. `setups` are
-    the times just before the starts that are not idle, in the order of the schedule too.
+    Parameters
+    ----------
+    schedule
+        From `evaluate`.
+    ax
+        The axes to draw on; by default those of a new figure.
+    legend
+        Whether to add a legend below the figure.
+    setups
+        How much of the time before each start is a set-up, in the order of the schedule. Without
+        it, set-ups and idle time look alike.
+    **times
+        For a variant, the ``starts`` and ``ends`` of `Trajectory.schedule`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
     """
-    if times or isinstance(schedule, Trajectory):
-        if not isinstance(schedule, Trajectory):
-            raise ValueError(f"{' and '.join(times)}: only a variant's schedule takes its times")
+    if isinstance(schedule, Trajectory):
         schedule = schedule.schedule(**times)
-    instance, table = schedule.instance, schedule.columns()
-    ax, is_named = axes(ax, _height(instance.n)), instance.n <= MAX_NAMED
-    rows, colours = np.arange(1, instance.n + 1), [AGENTS[agent] for agent in table["agent"]]
-    start, end, due = (np.array(table[name], float) for name in ("start", "completion", "due"))
-    normal_end, free = start + table["processing"], np.append(0, end[:-1])
-    ready, hair = start - np.asarray(0 if setups is None else setups), 1e-9 * end[-1]
-    if (ready < free - hair).any():
+    elif times:
+        raise ValueError(f"{' and '.join(times)}: only a variant's schedule takes its times")
+
+    jobs = schedule.to_frame()  # its index is the position, from 1
+    count = len(jobs)
+    jobs = jobs.assign(
+        machine_free=jobs.completion.shift(fill_value=0),
+        setup_start=jobs.start - np.asarray(0 if setups is None else setups),
+        normal_end=jobs.start + jobs.processing,
+    )
+    if _is_any_span(jobs.setup_start, jobs.machine_free):
         raise ValueError("setups must fit between the end of one job and the start of the next")
-    sooner, later = np.minimum(end, normal_end), np.maximum(end, normal_end)
 
-    keys = style.agent_keys("agent")
-    _bars(ax, start, sooner, color=colours, linewidth=0 if is_named else 1)
-    if (end > normal_end + hair).any():
-        _bars(ax, normal_end, later, facecolor=colours, alpha=PALE)
-        keys.append(Patch(color=BLACK, alpha=PALE, linewidth=0, label="added by aging"))
-    if (end < normal_end - hair).any():
-        _bars(ax, sooner, normal_end, edgecolor=colours, facecolor="none", linewidth=0.6)
-        keys.append(Patch(edgecolor=BLACK, fill=False, linewidth=0.6, label="saved by learning"))
-    waiting = "idle, set-up or other delay" if setups is None else "idle"
-    for label, left, right, look in (waiting, free, ready, IDLE), ("set-up", ready, start, SETUP):
-        if (right > left + hair).any():
-            _bars(ax, left, right, **look)
-            keys.append(Patch(label=label, **look))
-
-    horizon = later.max() or 1.0
-    tardy, inside = end > due, (due >= 0) & (due <= 1.5 * horizon)
-    ax.hlines(rows[tardy], due[tardy], end[tardy], color=RED, linewidth=1.5 if is_named else 0.2)
-    right = max(horizon, due[inside].max(initial=0)) * 1.03
-    marks: dict[str, Any] = {"color": BLACK, "clip_on": False, "in_layout": False}
-    for marker, chosen in {"D": inside, "<": due < 0, ">": ~inside & (due > 0)}.items():
-        places = due[chosen].clip(0, right), rows[chosen]
-        ax.plot(*places, marker, markersize=4.5 if is_named else 1, **marks)
-    keys.append(Line2D([], [], color=BLACK, marker="D", markersize=4.5, lw=0, label="due date"))
-    keys.append(Line2D([], [], color=RED, label="tardiness"))
-
-    ax.set(xlim=(0, right), ylim=(instance.n + 0.6, 0.4), xlabel="time", ylabel="position")
-    curve = f"α = {instance.alpha:g}" + f" ({instance.aging})" * (instance.aging != "power")
-    curve = getattr(instance.aging, "__name__", "own curve") if callable(instance.aging) else curve
-    cost = "cost" if schedule.start else "weighted tardiness of A"
-    ax.set_title(f"{curve}, {cost} = {schedule.objective:,.2f}")
+    ax = axes(ax, _height(count))
+    is_named = count <= MOST_NAMED_JOBS
+    idle_label = "idle, set-up or other delay" if setups is None else "idle"
+    keys = [
+        *_draw_work(ax, jobs, is_named),
+        *_draw_gaps(ax, jobs, idle_label),
+        *_draw_due_dates(ax, jobs, is_named),
+    ]
+    ax.set(ylim=(count + 0.6, 0.4), xlabel="time", ylabel="position", title=_title(schedule))
+    is_tall = count > MOST_JOBS_IN_VIEW
     if is_named:
-        names = list(map(_shortened, table["job"]))
-        ax.set_yticks(rows, names, parse_math=False, fontsize=9 if instance.n <= 40 else 8)
+        names = jobs.job.map(_shortened)
+        ax.set_yticks(jobs.index, names, parse_math=False, fontsize=8 if is_tall else 9)
         ax.set_ylabel("job")
-    ax.tick_params(labeltop=instance.n > 40)
+    ax.tick_params(labeltop=is_tall)
     if legend:
         ax.figure.legend(handles=keys, loc="outside lower center", ncols=5)
     return ax
 
 
 def lanes(bars: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Bars with ``job``, ``agent``, ``start`` and ``end``, in a row for each ``lane``.
+    """Draw a row of bars for each machine, or for each of several schedules.
 
-    A bar of neither agent is grey. With a column ``due``, one that ends later is underlined.
+    Parameters
+    ----------
+    bars
+        A row for each bar, with its ``lane``, ``job``, ``agent``, ``start`` and ``end``. A bar of
+        neither agent is grey. With a column ``due``, one that ends later is underlined.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
     """
-    names = list(bars["lane"].unique())
-    ax = axes(ax, 1.2 + 0.45 * len(names))
-    for bar in bars.itertuples():
-        row, is_tardy = names.index(bar.lane), bar.end > getattr(bar, "due", np.inf) + 1e-9
-        colour = AGENTS.get(bar.agent, GREY)
-        ax.barh(row, bar.end - bar.start, 0.6, bar.start, color=colour, edgecolor="white")
-        ax.hlines([row + 0.38] * is_tardy, bar.start, bar.end, color=RED, linewidth=3)
-        ink = INKS.get(bar.agent, "white")
-        style.write(ax, (bar.start + bar.end) / 2, row, bar.job, color=ink, size=8)
+    rows, names = bars.lane.factorize()
+    ax = axes(ax, 1.2 + 0.45 * names.size)
+    for bar in bars.assign(row=rows).itertuples():
+        colour = AGENT_COLOURS.get(bar.agent, GREY)
+        ax.barh(bar.row, bar.end - bar.start, 0.6, bar.start, color=colour, edgecolor="white")
+        text_colour = TEXT_COLOURS.get(bar.agent, "white")
+        style.write(ax, (bar.start + bar.end) / 2, bar.row, bar.job, color=text_colour, size=8)
+        if _is_any_span(getattr(bar, "due", math.inf), bar.end):
+            ax.hlines(bar.row + 0.38, bar.start, bar.end, color=RED, linewidth=3)
     style.name_rows(ax, names)
-    ax.set(xlim=0, xlabel="time", ylim=(len(names) - 0.4, -0.5))
+    ax.set(xlim=0, xlabel="time", ylim=(names.size - 0.4, -0.5))
     ax.grid(False, axis="y")
-    tardy = [Line2D([], [], color=RED, linewidth=3, label="tardy")] if "due" in bars else []
-    ax.legend(handles=style.agent_keys("agent") + tardy, **style.BESIDE)
+    keys = style.agent_keys("agent")
+    if "due" in bars:
+        keys.append(Line2D([], [], color=RED, linewidth=3, label="tardy"))
+    ax.legend(handles=keys, **style.BESIDE)
     return ax
 
 
 def save_gantt(schedule: Schedule, path: Path) -> None:
-    """Draw the chart into a PNG, SVG or PDF file. Needs no screen."""
-    with mpl.rc_context(STYLE), warnings.catch_warnings():
+    """Draw `gantt` into a file, without a screen.
+
+    Parameters
+    ----------
+    schedule
+        From `evaluate`.
+    path
+        A file whose suffix is ``.png``, ``.svg`` or ``.pdf``.
+    """
+    picture = io.BytesIO()  # the PDF backend hides a failed write behind an error of its own
+    with mpl.rc_context(style.STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # such a letter shows as a box
-        figure = Figure(figsize=(10, _height(schedule.instance.n)))
+        figure = Figure(figsize=(10, _height(len(schedule.sequence))))
         gantt(schedule, figure.subplots(), setups=0)
-        picture = io.BytesIO()  # the PDF backend hides a failed write behind an error of its own
-        figure.savefig(picture, format=path.suffix[1:].lower())
+        figure.savefig(picture, format=path.suffix.removeprefix("."))
     atomic.write_bytes(path, picture.getvalue())
 
 
-def _height(n: int) -> float:
-    return 1.5 + max(0.15 * n, min(0.26 * n, 6)) if n <= MAX_NAMED else 9
+def _draw_work(ax: Axes, jobs: pd.DataFrame, is_named: bool) -> list[Artist]:
+    """Each job's bar, and how it differs from the normal time. Returns the legend's entries."""
+    keys = style.agent_keys("agent")
+    colours = jobs.agent.map(AGENT_COLOURS)
+    sooner_end = np.minimum(jobs.completion, jobs.normal_end)
+    _draw_bars(ax, jobs.start, sooner_end, color=colours, linewidth=0 if is_named else 1)
+    if _is_any_span(sooner_end, jobs.completion):
+        _draw_bars(ax, sooner_end, jobs.completion, facecolor=colours, alpha=PALE)
+        keys.append(Patch(color=BLACK, alpha=PALE, linewidth=0, label="added by aging"))
+    if _is_any_span(sooner_end, jobs.normal_end):
+        outline: Options = {"facecolor": "none", "linewidth": 0.6}
+        _draw_bars(ax, sooner_end, jobs.normal_end, edgecolor=colours, **outline)
+        keys.append(Patch(edgecolor=BLACK, label="saved by learning", **outline))
+    return keys
 
 
-def _bars(ax: Axes, left: np.ndarray, right: np.ndarray, **look: Any) -> None:
-    """As ``barh`` in the rows from 1, but one artist for all, which stays quick with thousands."""
-    rows = np.arange(1, len(left) + 1)
-    top, bottom = rows - 0.36, rows + 0.36
+def _draw_gaps(ax: Axes, jobs: pd.DataFrame, idle_label: str) -> list[Artist]:
+    """The idle time and the set-up before each job. Returns the legend's entries."""
+    gaps = [
+        (jobs.machine_free, jobs.setup_start, idle_label, IDLE),
+        (jobs.setup_start, jobs.start, "set-up", SETUP),
+    ]
+    keys: list[Artist] = []
+    for left, right, label, look in gaps:
+        if _is_any_span(left, right):
+            _draw_bars(ax, left, right, **look)
+            keys.append(Patch(label=label, **look))
+    return keys
+
+
+def _draw_due_dates(ax: Axes, jobs: pd.DataFrame, is_named: bool) -> list[Artist]:
+    """Due dates and tardiness, which also decide the time axis. Returns the legend's entries."""
+    tardy = jobs[jobs.completion > jobs.due]
+    ax.hlines(tardy.index, tardy.due, tardy.completion, color=RED, lw=1.5 if is_named else 0.2)
+
+    horizon = max([*jobs.completion, *jobs.normal_end]) or 1.0
+    is_past = jobs.due < 0
+    is_far = jobs.due > 1.5 * horizon  # it would squeeze the bars, so an arrow points to it
+    right_edge = 1.03 * max([horizon, *jobs.due[~is_far]])
+    ax.set_xlim(0, right_edge)
+    look: Options = {"color": BLACK, "clip_on": False, "in_layout": False}
+    for marker, is_chosen in [("D", ~(is_past | is_far)), ("<", is_past), (">", is_far)]:
+        dates = jobs.due[is_chosen].clip(0, right_edge)
+        ax.plot(dates, dates.index, marker, markersize=4.5 if is_named else 1, **look)
+    return [
+        Line2D([], [], color=BLACK, marker="D", markersize=4.5, lw=0, label="due date"),
+        Line2D([], [], color=RED, label="tardiness"),
+    ]
+
+
+def _draw_bars(ax: Axes, left: pd.Series, right: pd.Series, **look: Any) -> None:
+    """As ``barh``, but with one artist for all the bars, which stays quick with thousands."""
+    top = left.index - 0.36
+    bottom = left.index + 0.36
     corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]])
-    ax.add_collection(PolyCollection(list(corners.transpose(2, 0, 1)), **look))
+    corners_by_bar = corners.transpose(2, 0, 1)
+    ax.add_collection(PolyCollection(list(corners_by_bar), **look))
+
+
+def _is_any_span(left: pd.Series | float, right: pd.Series | float) -> bool:
+    """Whether `right` lies anywhere after `left`, by more than a rounding error."""
+    return bool(np.any(right - left > ROUNDING * abs(right)))
+
+
+def _title(schedule: Schedule) -> str:
+    aging = schedule.instance.aging
+    if callable(aging):
+        curve = getattr(aging, "__name__", "own curve")
+    elif aging == "power":
+        curve = f"α = {schedule.instance.alpha:g}"
+    else:
+        curve = f"α = {schedule.instance.alpha:g} ({aging})"
+    is_variant = schedule.start != ()
+    objective = "cost" if is_variant else "weighted tardiness of A"
+    cost = schedule.objective
+    digits = ".3g" if 0 < abs(cost) < 1 else ",.2f"  # a small cost must not show as 0.00
+    return f"{curve}, {objective} = {cost:{digits}}"
+
+
+def _height(count: int) -> float:
+    """In inches. Rows are roomy while they fit into 6 inches, and always high enough for a name."""
+    if count > MOST_NAMED_JOBS:
+        return 9
+    return 1.5 + max(0.15 * count, min(0.26 * count, 6))
 
 
 def _shortened(name: str) -> str:
     name = "".join(letter if letter.isprintable() else " " for letter in name)
-    half = MAX_NAME_LENGTH // 2
-    return name if len(name) <= MAX_NAME_LENGTH else f"{name[:half]}…{name[1 - half :]}"
+    if len(name) <= LONGEST_NAME:
+        return name
+    return f"{name[:NAME_START]}…{name[-NAME_END:]}"

@@ -6,106 +6,168 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
-from matplotlib.ticker import PercentFormatter
+from numpy.typing import ArrayLike
 
-from agesched.analysis.cases import by_case
+from agesched.analysis.cases import UNTITLED
+from agesched.analysis.scores import CaseTable
 from agesched.plots import style
-from agesched.plots.style import BLACK, BLUE, LABELS, ORANGE, axes, palette
-from agesched.problem.model import cost_tolerance
+from agesched.plots.style import BLACK, BLUE, ORANGE, axes, axis_label, palette
 
 SYMBOLS = {"population_size": "N", "stall_generations": "G", "fitness_offset": "c"}
+OVER_BUDGET_COLOUR = "#EEEEEE"
 
 
 def pilot(table: pd.DataFrame, chosen: int, budget: float, ax: Axes | None = None) -> Axes:
-    """A square for each setting, with its mean error and its effort. Row `chosen` is framed."""
-    others = [name for name in SYMBOLS if name in table]
-    names = [", ".join(f"{SYMBOLS[k]} = {row[k]:g}" for k in others) for _, row in table.iterrows()]
-    rows, row_names = pd.factorize(pd.Series(names))
-    columns, rates = pd.factorize(table["mutation_rate"])
-    ax = axes(ax, 1.2 + 0.46 * len(row_names))
-    shades = np.sqrt(table["mean_error"] / table["mean_error"].max()).fillna(0)
-    for row, column, shade, cell in zip(rows, columns, shades, table.itertuples(), strict=True):
-        is_over = cell.evaluations > budget
-        fill = "#EEEEEE" if is_over else to_rgba(ORANGE, 0.08 + 0.8 * shade)
+    """Draw a square for each setting of the GA, with its mean error and its effort.
+
+    Parameters
+    ----------
+    table
+        From `PaperExperiment.pilot`.
+    chosen
+        The index of the row to frame.
+    budget
+        A setting that evaluates more schedules than this is grey.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+    """
+    settings = table.filter(SYMBOLS).rename(columns=SYMBOLS)
+    rows, row_names = table.index.map(lambda row: _as_equations(settings.loc[row])).factorize()
+    columns, rates = table.mutation_rate.factorize()
+    shades = np.sqrt(table.mean_error / table.mean_error.max()).fillna(0)
+    ax = axes(ax, 1.2 + 0.46 * row_names.size)
+    for cell in table.assign(row=rows, column=columns, shade=shades).itertuples():
+        if cell.evaluations > budget:
+            fill = to_rgba(OVER_BUDGET_COLOUR)
+            opacity = 0.6
+        else:
+            fill = to_rgba(ORANGE, 0.08 + 0.8 * cell.shade)
+            opacity = 1
         frame = 2.5 if cell.Index == chosen else 0
-        ax.barh(row, 0.96, 0.9, column - 0.48, color=fill, edgecolor=BLUE, linewidth=frame)
+        left = cell.column - 0.48
+        ax.barh(cell.row, 0.96, 0.9, left, color=fill, edgecolor=BLUE, linewidth=frame)
         error = f"{cell.mean_error:.2%} ± {cell.standard_error:.2%}".replace("nan%", "–")
         text = f"{error}\n{cell.evaluations:,.0f} schedules"
-        style.write(ax, column, row, text, size=8.5, alpha=0.6 if is_over else 1)
-    style.name_rows(ax, list(row_names))
-    ax.set_xticks(range(len(rates)), [f"{rate:g}" for rate in rates])
-    ax.set(xlabel="mutation rate, Pm", xlim=(-0.5, len(rates) - 0.5))
-    ax.set_title("mean error ± standard error; grey: over budget; framed: chosen")
-    return style.bare(ax)
-
-
-def histogram(errors: pd.DataFrame, first: str, second: str, ax: Axes | None = None) -> Axes:
-    """The paired differences in error rate between two methods."""
-    ax = axes(ax, 2.8)
-    wide = by_case(errors, "error")
-    points = 100 * (wide[first] - wide[second]).dropna().to_numpy()
-    reach = np.abs(points).max(initial=1)
-    ax.hist(points, bins=61, range=(-reach, reach), color=BLUE, log=len(points) > 0)
-    label = f"error rate of {first} minus that of {second} (percentage points)"
-    ax.set_xlabel(label, parse_math=False)
-    ax.set(ylabel="instances")
+        style.write(ax, cell.column, cell.row, text, size=8.5, alpha=opacity)
+    style.name_rows(ax, row_names)
+    ax.set_xticks(range(rates.size), [f"{rate:g}" for rate in rates])
+    ax.set(
+        xlim=(-0.5, rates.size - 0.5),
+        xlabel="mutation rate, Pm",
+        title="mean error ± standard error; grey: over budget; framed: chosen",
+    )
+    style.remove_frame(ax)
     return ax
 
 
-def convergence(histories: Mapping[str, Sequence[np.ndarray]], ax: Axes | None = None) -> Axes:
-    """The median and quartiles of each method's error rate, at generations 0, 1, 2, 4, 8 and so on.
+def histogram(errors: pd.DataFrame, first: str, second: str, ax: Axes | None = None) -> Axes:
+    """Draw the paired differences in error rate between two methods.
 
-    A run that has stopped keeps its last value.
+    Parameters
+    ----------
+    errors
+        From `analysis.error_rates`.
+    first, second
+        The methods.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+    """
+    ax = axes(ax, 2.8)
+    scores = CaseTable(errors, "error").compare([first, second]).scores
+    points = style.place_failures(100 * (scores[first] - scores[second]), ax.axvline)
+    reach = max([1, *abs(points)])
+    ax.hist(points, bins=61, range=(-reach, reach), color=BLUE, log=not points.empty)
+    label = f"error rate of {first} minus that of {second} (percentage points)"
+    ax.set_xlabel(label, parse_math=False)
+    ax.set_ylabel("instances")
+    return ax
+
+
+def convergence(
+    histories: Mapping[str, Sequence[ArrayLike]], ax: Axes | None = None, measure: str = "value"
+) -> Axes:
+    """Draw the median and quartiles of each method's runs, at generations 0, 1, 2, 4, 8 and so on.
+
+    Parameters
+    ----------
+    histories
+        For each method, its runs. A run has a value for each generation, as `Result.history` has,
+        and keeps the last one once it has stopped.
+    ax
+        The axes to draw on; by default those of a new figure.
+    measure
+        What those values are, for the axis: ``"objective"``, words of your own, or ``"error"``,
+        which is shown in percent.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
     """
     ax = axes(ax)
-    longest = max(len(curve) for curves in histories.values() for curve in curves)
-    generations = [0, *(2**k for k in range((longest - 1).bit_length()))]
+    longest = max(np.size(run) for runs in histories.values() for run in runs)
+    doublings = (longest - 1).bit_length()
+    generations = [0, *(2**power for power in range(doublings))]
+    ticks = np.arange(doublings + 1)
+    middle_turn = (len(histories) - 1) / 2
     for turn, (method, colour) in enumerate(palette(histories).items()):
-        curves = [np.take(curve, generations, mode="clip") for curve in histories[method]]
-        low, middle, high = np.quantile(curves, [0.25, 0.5, 0.75], axis=0)
-        places = np.arange(len(generations)) + 0.12 * (turn - (len(histories) - 1) / 2)
+        values = [np.take(run, generations, mode="clip") for run in histories[method]]
+        low, middle, high = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
+        places = ticks + 0.12 * (turn - middle_turn)  # side by side
         ax.plot(places, middle, "o-", color=colour, label=method, markersize=4.5, linewidth=1)
         ax.vlines(places, low, high, color=colour, alpha=0.45, linewidth=4)
-    style.wide_percent_axis(ax)
-    ax.set(xticks=range(len(generations)), xticklabels=generations, xlabel="generation (doubling)")
-    ax.set(ylabel="error rate of the best schedule\n(median, quartiles)")
+    if measure == "error":
+        style.wide_percent_axis(ax)
+    ax.set(
+        xticks=ticks,
+        xticklabels=generations,
+        xlabel="generation (doubling)",
+        ylabel=f"{axis_label(measure)} of the best schedule\n(median, quartiles)",
+    )
     style.name_lines(ax, loc="upper right")
     return ax
 
 
-def profile(runs: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
-    """Dolan and Moré's performance profile. An infinite `measure` is a failure.
-
-    A method's curve is the share of the cases on which it is within each factor of the best method.
-    """
-    ax = axes(ax)
-    wide = by_case(runs, measure)
-    best = wide.min(axis="columns")
-    ratios = wide.div(best, axis="index").mask(wide.le(best + cost_tolerance(best), axis=0), 1.0)
-    ratios = ratios.where(np.isfinite(wide), np.inf)
-    end = 1.5 * max(2, ratios[np.isfinite(ratios)].max(axis=None))
-    for method, colour in palette(runs["method"].unique()).items():
-        factors = np.unique([1, *ratios[method].clip(upper=end), end])
-        shares = [(ratios[method] <= factor).mean() for factor in factors]
-        ax.step(factors, shares, where="post", color=colour, label=method)
-    ax.set(xscale="log", xlim=(1, end), ylim=(-0.03, 1.03), ylabel="instances within that factor")
-    ax.set_xlabel(f"{LABELS.get(measure, measure)}, as a multiple of the best", parse_math=False)
-    style.plain_ticks(ax.xaxis)
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
-    style.name_lines(ax, loc="lower right")
-    return ax
-
-
 def differences(tests: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The mean difference in error rate, with its interval, for each row of `paired_tests`."""
+    """Draw the mean difference in error rate, with its interval, for each two methods.
+
+    Parameters
+    ----------
+    tests
+        From `analysis.paired_tests`, on the error.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+    """
     ax = axes(ax, 1.2 + 0.3 * len(tests))
-    rows = np.arange(len(tests))
+    rows = range(len(tests))
     ax.axvline(0, color=BLACK, linewidth=0.8)
-    ax.hlines(rows, 100 * tests["difference_low"], 100 * tests["difference_high"], color=BLUE)
-    ax.plot(100 * tests["difference"], rows, "o", color=BLUE)
-    names = tests["first"] + " − " + tests["second"]
-    for group in tests.loc[:, :"first"].columns[-2::-1]:
-        names = f"{group.replace('_', ' ')} = " + tests[group].astype(str) + ": " + names
-    style.name_rows(ax, list(names))
+    ax.hlines(rows, 100 * tests.difference_low, 100 * tests.difference_high, color=BLUE)
+    ax.plot(style.place_failures(100 * tests.difference, ax.axvline), rows, "o", color=BLUE)
+
+    labels = tests.loc[:, :"first"].drop(columns=["first", *tests.filter(regex=UNTITLED)])
+    names = []
+    for test in tests.to_dict("records"):
+        group = "".join(f"{label.replace('_', ' ')} = {test[label]}: " for label in labels)
+        names.append(f"{group}{test['first']} − {test['second']}")
+    style.name_rows(ax, names)
     ax.set_xlabel("mean difference in error rate (percentage points), uncorrected 95% interval")
     return ax
+
+
+def _as_equations(settings: pd.Series) -> str:
+    return ", ".join(f"{symbol} = {value:g}" for symbol, value in settings.items())

@@ -1,25 +1,48 @@
 """One look for every figure. The colours are Okabe and Ito's, which are colour-blind safe."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import cycle
-from typing import Any
+from typing import Any, cast
 
 import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, PercentFormatter
 
-BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-SKY, PINK, GREY, BLACK = "#56B4E9", "#CC79A7", "#8A8A8A", "#222222"
-AGENTS = {"A": BLUE, "B": ORANGE}
-INKS = {"A": "white", "B": BLACK}  # of a text on that agent's colour
-PROVERS = {"bnb": BLUE, "bnb-paper": RED, "exact": BLACK}
-SEARCHES = {"ils": GREY, "random": RED, "sa": BLUE, "pso": GREEN}
-GENETIC = {"ga": ORANGE, "ga1": SKY, "ga2": GREEN, "ga3": ORANGE, "ga4": PINK}
-METHODS = PROVERS | SEARCHES | GENETIC
-LABELS = {
+Options = dict[str, Any]  # keywords for a function of matplotlib's
+
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+SKY = "#56B4E9"
+PINK = "#CC79A7"
+GREY = "#8A8A8A"
+BLACK = "#222222"
+
+AGENT_COLOURS = {"A": BLUE, "B": ORANGE}
+TEXT_COLOURS = {"A": "white", "B": BLACK}  # on that agent's colour
+METHOD_COLOURS = {
+    "bnb": BLUE,
+    "bnb-paper": RED,
+    "exact": BLACK,
+    "ils": GREY,
+    "random": RED,
+    "sa": BLUE,
+    "pso": GREEN,
+    "ga": ORANGE,
+    "ga1": SKY,
+    "ga2": GREEN,
+    "ga3": ORANGE,
+    "ga4": PINK,
+}
+AXIS_LABELS = {
     "n": "jobs, n",
     "tau": "tardiness factor, τ",
     "due_range": "due-date range, R",
@@ -29,7 +52,7 @@ LABELS = {
     "error": "error rate",
     "objective": "cost",
 }
-BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}  # a legend's place
+BESIDE: Options = {"loc": "upper left", "bbox_to_anchor": (1, 1)}  # a legend's place
 UNNAMED = r"_child\d+|_nolegend_"  # matplotlib's own labels
 STYLE: dict[Any, Any] = {
     "figure.figsize": (8, 3.6),
@@ -53,63 +76,188 @@ def use_style() -> None:
     plt.rcParams.update(STYLE)
 
 
-def palette(names: Iterable[Any]) -> dict[Any, str]:
-    """A built-in method's own colour, and one that is still free for every other name."""
-    names = list(names)
-    taken = {METHODS.get(name) for name in names}
-    free = [colour for colour in dict.fromkeys(METHODS.values()) if colour not in taken]
-    spare = cycle(free or METHODS.values())
-    return {name: METHODS.get(name) or next(spare) for name in names}
+def palette(names: Iterable[str]) -> dict[str, str]:
+    """Choose a colour for each line of a figure.
+
+    Parameters
+    ----------
+    names
+        The lines' names.
+
+    Returns
+    -------
+    dict
+        For a built-in method its own colour, and for any other name one that is still free.
+    """
+    own = {name: METHOD_COLOURS.get(name) for name in names}
+    colours = dict.fromkeys(METHOD_COLOURS.values())
+    free = [colour for colour in colours if colour not in own.values()]
+    spare = cycle(free or colours)
+    return {name: colour or next(spare) for name, colour in own.items()}
+
+
+def axis_label(column: str) -> str:
+    """Say what a column holds.
+
+    Parameters
+    ----------
+    column
+        Its name in a table of runs.
+
+    Returns
+    -------
+    str
+        Words with a unit for one of the package's columns, and else the name itself.
+    """
+    return AXIS_LABELS.get(column, column)
 
 
 def axes(ax: Axes | None, height: float = 3.6, width: float = 8) -> Axes:
-    """The axes given, or those of a new figure."""
-    return ax or plt.subplots(figsize=(width, height), layout="constrained")[1]
+    """Get the axes to draw on.
 
+    Parameters
+    ----------
+    ax
+        The caller's axes, if it has any.
+    height, width
+        Of a new figure, in inches.
 
-def bare(ax: Axes) -> Axes:
-    """The axes without their frame and grid."""
-    ax.spines[:].set_visible(False)
-    ax.grid(False)
+    Returns
+    -------
+    matplotlib.axes.Axes
+        `ax`, or else those of a new figure.
+    """
+    if ax is None:
+        _, ax = plt.subplots(figsize=(width, height), layout="constrained")
     return ax
 
 
-def write(ax: Axes, x: float, y: float, text: str, **style: Any) -> None:
-    """A centred text, as it is written: a job named ``$x$`` is no formula."""
-    ax.text(x, y, text, {"ha": "center", "va": "center", "parse_math": False}, **style)
+def remove_frame(ax: Axes) -> None:
+    """Remove the frame and the grid.
+
+    Parameters
+    ----------
+    ax
+        The axes.
+    """
+    ax.set_frame_on(False)
+    ax.grid(False)
 
 
-def name_rows(ax: Axes, names: list[str]) -> None:
-    """Name the rows 0, 1, 2 and so on, from the top down."""
-    ax.set_yticks(range(len(names)), names, parse_math=False)
-    ax.set_ylim(len(names) - 0.5, -0.5)
+def write(ax: Axes, x: float, y: float, text: str, **options: Any) -> None:
+    """Write a centred text as it is: a job named ``$x$`` is no formula.
+
+    Parameters
+    ----------
+    ax
+        The axes.
+    x, y
+        The place.
+    text
+        What to write.
+    **options
+        For ``Axes.text``.
+    """
+    ax.text(x, y, text, {"ha": "center", "va": "center", "parse_math": False}, **options)
 
 
-def agent_keys(word: str) -> list[Any]:
-    """A legend's entry for each agent."""
-    return [Patch(color=colour, label=f"{word} {agent}") for agent, colour in AGENTS.items()]
+def name_rows(ax: Axes, names: Sequence[str]) -> None:
+    """Name the rows 0, 1, 2 and so on, from the top down.
+
+    Parameters
+    ----------
+    ax
+        The axes.
+    names
+        One for each row.
+    """
+    count = len(names)
+    ax.set_yticks(range(count), names, parse_math=False)
+    ax.set_ylim(count - 0.5, -0.5)
+
+
+def agent_keys(word: str) -> list[Artist]:
+    """Make a legend's entry for each agent.
+
+    Parameters
+    ----------
+    word
+        What stands before the agent's letter.
+
+    Returns
+    -------
+    list
+        The entries.
+    """
+    return [Patch(color=colour, label=f"{word} {agent}") for agent, colour in AGENT_COLOURS.items()]
 
 
 def name_lines(ax: Axes, **options: Any) -> None:
-    """A legend that gives the lines' labels as they are written.
+    """Add a legend that gives the lines' labels as they are written.
 
     matplotlib would leave out one that begins with ``_``, and set ``$5 to $6`` as a formula.
+
+    Parameters
+    ----------
+    ax
+        The axes.
+    **options
+        For ``Axes.legend``.
     """
-    lines = [line for line in ax.lines if not re.fullmatch(UNNAMED, str(line.get_label()))]
-    legend = ax.legend(lines, [str(line.get_label()) for line in lines], **options)
-    plt.setp([legend.get_title(), *legend.get_texts()], parse_math=False)
+    labels = {line: str(line.get_label()) for line in ax.lines}
+    named = {line: label for line, label in labels.items() if not re.fullmatch(UNNAMED, label)}
+    legend = ax.legend(named, named.values(), **options)
+    plt.setp([legend.get_title(), *legend.texts], parse_math=False)
+
+
+def place_failures(scores: pd.Series, draw_line: Callable[..., Line2D]) -> pd.Series:
+    """Give infinite scores a place in a figure: a dotted line beyond all the finite ones.
+
+    Parameters
+    ----------
+    scores
+        Scores, or differences between them, which may be infinite on either side.
+    draw_line
+        The axes' ``axhline`` or ``axvline``. It is called only if there is such a score.
+
+    Returns
+    -------
+    pandas.Series
+        The scores, with the place of their line for the infinite ones.
+    """
+    greatest = max(abs(scores[np.isfinite(scores)]), default=0)
+    distance = 2 * greatest or 1
+    places = scores.clip(-distance, distance)
+    for place in places[np.isinf(scores)].unique():
+        line = draw_line(place, color=GREY, linestyle=":")
+        look: Options = {"ha": "center", "va": "bottom", "size": 8.5, "color": GREY}
+        cast(Axes, line.axes).annotate("failed or stopped", (0.5, 1), xycoords=line, **look)
+    return places
 
 
 def plain_ticks(axis: Axis) -> None:
-    """0.02 in place of 2 × 10⁻² on a log axis, with 2 and 5 marked where it is short."""
+    """Write 0.02 in place of 2 × 10⁻², and mark 2 and 5 where the axis is short.
+
+    Parameters
+    ----------
+    axis
+        A logarithmic axis, whose data are drawn already.
+    """
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+    marked_digits = (1, 2, 5) if high < 100 * low else (1,)
+    axis.set_major_locator(LogLocator(subs=marked_digits))
     axis.set(major_formatter="{x:,.10g}", minor_formatter="")
 
 
 def wide_percent_axis(ax: Axes) -> None:
-    """Make the y axis linear up to 1% and logarithmic beyond, so that it can show 0 and 100%."""
-    top = max(0.012, 1.2 * ax.get_ylim()[1])
+    """Make the y axis linear up to 1% and logarithmic beyond, so that it can show 0 and 100%.
+
+    Parameters
+    ----------
+    ax
+        The axes, whose data are drawn already.
+    """
+    _, top = ax.get_ylim()
     ax.set_yscale("symlog", linthresh=0.01, linscale=0.5)
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    ax.set_ylim(-0.001, top)
+    ax.set_ylim(-0.001, max(0.012, 1.2 * top))
