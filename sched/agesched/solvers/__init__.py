@@ -10,7 +10,7 @@ import numpy as np
 from agesched.problem import Instance, Problem, Variant, checks, evaluate
 from agesched.problem.stepping import trial_orders
 from agesched.solvers.methods import METHODS, compile_method
-from agesched.solvers.runtime import interrupts
+from agesched.solvers.runtime import draws, interrupts
 from agesched.solvers.search import feasibility
 from agesched.solvers.search.jobs import jobs_of, units_of
 from agesched.solvers.search.result import Result, Status
@@ -95,7 +95,7 @@ def solve(
     if start and not start.feasible:
         raise ValueError(f"initial must be feasible, but job {start.late[0]} is late in it")
 
-    with interrupts.remembered():
+    with interrupts.remembered(), draws.preserved():
         if isinstance(instance, Instance):  # a variant needs few of the kernels
             compile_method(method)
         run = Run(instance, time_limit, seed, display)
@@ -154,6 +154,7 @@ def is_feasible(instance: Instance) -> bool:
     if feasibility.overload(jobs) is not None:
         return False
     try:
-        return feasibility.offer_feasible(Run(instance), QUICK_SEARCH_MEMORY)
+        with draws.preserved():
+            return feasibility.offer_feasible(Run(instance), QUICK_SEARCH_MEMORY)
     except LimitReached:
         return False

@@ -9,7 +9,7 @@ from agesched.solvers.exact.relaxation.grid import grid_of
 from agesched.solvers.exact.relaxation.network import network_of
 from agesched.solvers.exact.relaxation.paths import Paths
 from agesched.solvers.ga.operators import draft, empty_edge_map
-from agesched.solvers.runtime.compiled import seed_kernels
+from agesched.solvers.runtime.draws import seed_kernels
 from agesched.solvers.search.backward.rules import renumber
 from agesched.solvers.search.jobs import jobs_of
 

@@ -19,7 +19,7 @@ def python(code, **environment):
 ONE_KERNEL = """
 import numba.core.cpu
 {setup}
-from agesched.solvers.runtime.compiled import seed_kernels as kernel
+from agesched.solvers.runtime.draws import seed_kernels as kernel
 print(kernel(1), kernel.stats.cache_path, sum(kernel.stats.cache_hits.values()))
 """
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.runtime.compiled import below, helper, inlined, kernel
+from agesched.solvers.runtime.compiled import helper, inlined, kernel
+from agesched.solvers.runtime.draws import below, uniform
 
 MAX_DEGREE = 4  # two neighbours in each of two parents
 
@@ -71,9 +72,9 @@ def recombine(edges: EdgeMap, mutation_rate: float, child: np.ndarray) -> None:
         _remove(edges, job, remaining)
         degree = edges.degree[job]
         chosen = _fewest_links(edges, job) if degree else _any_job(edges, remaining)
-        if np.random.random() < mutation_rate and remaining > degree:
+        if uniform() < mutation_rate and remaining > degree:
             chosen = _any_stranger(edges, job, remaining)  # mutation 1
-        if np.random.random() < mutation_rate and remaining > 1:
+        if uniform() < mutation_rate and remaining > 1:
             chosen = _any_other(edges, chosen, remaining)  # mutation 2
         job = chosen
         child[position] = job

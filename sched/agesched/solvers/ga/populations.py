@@ -12,7 +12,8 @@ import numpy as np
 from agesched.solvers.ga import own
 from agesched.solvers.ga.operators import copy_cells
 from agesched.solvers.ga.settings import GeneticSettings
-from agesched.solvers.runtime.compiled import below, inlined, kernel
+from agesched.solvers.runtime.compiled import inlined, kernel
+from agesched.solvers.runtime.draws import below
 from agesched.solvers.search.feasibility import find_feasible
 from agesched.solvers.search.jobs import Jobs, sequence_cost
 from agesched.solvers.search.moves import shuffle, shuffled

@@ -69,15 +69,3 @@ def helper(function: Function, **more: bool) -> Function:
 def inlined(function: Function) -> Function:
     """A `helper` so short that passing its arguments would cost more than its work."""
     return helper(function, **_known(forceinline=True))
-
-
-@kernel
-def seed_kernels(seed: int) -> None:
-    """Seed the generator that kernels draw from. Each thread has its own, apart from numpy's."""
-    np.random.seed(seed)
-
-
-@inlined
-def below(limit: int) -> int:
-    """A random whole number from 0 up to, but not including, `limit`."""
-    return int(np.random.random() * limit)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from agesched.solvers.runtime.compiled import below, helper, kernel
+from agesched.solvers.runtime.compiled import helper, kernel
+from agesched.solvers.runtime.draws import below
 from agesched.solvers.search.jobs import Jobs, duration, makespan, sequence_cost
 from agesched.solvers.search.run import Run
 

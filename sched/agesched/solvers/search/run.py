@@ -16,7 +16,7 @@ from agesched.problem import Problem, Variant, evaluate
 from agesched.problem.model import Values, cost_tolerance
 from agesched.problem.promises import BrokenPromise
 from agesched.solvers.runtime import interrupts
-from agesched.solvers.runtime.compiled import seed_kernels
+from agesched.solvers.runtime.draws import seed_kernels
 from agesched.solvers.search.display import Display
 from agesched.solvers.search.jobs import AS_GIVEN, Jobs, cutoff_for, jobs_of, units_of
 from agesched.solvers.search.pricing import Pricer, VariantPricer

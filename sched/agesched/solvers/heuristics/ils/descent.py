@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from agesched.solvers.heuristics.ils.moves import NO_MOVE, Timeline, improve, refresh
-from agesched.solvers.runtime.compiled import as_index, below, helper, kernel
+from agesched.solvers.runtime.compiled import as_index, helper, kernel
+from agesched.solvers.runtime.draws import below
 from agesched.solvers.search.jobs import Jobs
 
 POSITIONS_PER_CALL = 1_000_000  # so that the kernel returns soon, and the time limit can act

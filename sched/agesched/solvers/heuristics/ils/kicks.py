@@ -4,7 +4,8 @@ import numpy as np
 
 from agesched.solvers.heuristics.ils.descent import Awake, wake, wake_around
 from agesched.solvers.heuristics.ils.settings import LocalSearchSettings
-from agesched.solvers.runtime.compiled import below, kernel
+from agesched.solvers.runtime.compiled import kernel
+from agesched.solvers.runtime.draws import below, uniform
 from agesched.solvers.search.moves import move
 from agesched.solvers.search.run import Run
 
@@ -17,13 +18,13 @@ def stir(
 ) -> None:
     """Make a few random moves, half of them swaps, within one stretch of the `sequence`."""
     n = len(sequence)
-    scale = LONG_KICK if np.random.random() < long_share else 1
+    scale = LONG_KICK if uniform() < long_share else 1
     length = min(n, 2 + scale * below(reach))
     first = below(n - length + 1)
     for _ in range(1 + below(most_moves)):
         source = first + below(length)
         target = first + below(length)
-        move(sequence, source, target, np.random.random() < 0.5)
+        move(sequence, source, target, uniform() < 0.5)
         wake_around(awake, sequence, source)
         wake_around(awake, sequence, target)
 
