@@ -21,7 +21,8 @@ def quicker_pair(node: Any, jobs: Any, i_of_b: bool, j_of_b: bool) -> bool:
     """Whether the node ends with j and i of these agents, and i is the longer."""
     if len(node.order) < 2:
         return False
-    j, i = node.order[-2], node.order[-1]
+    j = node.order[-2]
+    i = node.order[-1]
     fits = jobs.is_b[i] == i_of_b and jobs.is_b[j] == j_of_b
     return fits and jobs.processing[i] > jobs.processing[j]
 
@@ -29,7 +30,8 @@ def quicker_pair(node: Any, jobs: Any, i_of_b: bool, j_of_b: bool) -> bool:
 @njit
 def swapped(node: Any, jobs: Any) -> tuple[int, int, float, float]:
     """i and j, and when they end if i goes first."""
-    j, i = node.order[-2], node.order[-1]
+    j = node.order[-2]
+    i = node.order[-1]
     first = node.states[-3, 1] + jobs.processing[i] * node.factors[-3]
     factor = (1 + node.work[-3] + jobs.processing[i]) ** jobs.alpha
     return i, j, first, first + jobs.processing[j] * factor
@@ -79,10 +81,12 @@ def property_6(node: Any, jobs: Any) -> bool:
 
 
 def valid_bound(node: Any, jobs: Any) -> float:
-    """As in ``solvers/bounds.py``. The jobs must be numbered by `ranked`."""
-    clock, factor = node.states[-1, 1], node.factors[-1]
+    """As in ``solvers/search/bounds.py``. The jobs must be numbered by `ranked`."""
+    clock = node.states[-1, 1]
+    factor = node.factors[-1]
     alone = layered = lateness = layer = 0.0
-    end, latest, shortest, above = clock, clock, math.inf, math.inf
+    end = latest = clock
+    shortest = above = math.inf
     for job in node.rest:
         length = jobs.processing[job]
         ratio = math.inf if jobs.is_b[job] else jobs.weight[job] / length
@@ -91,9 +95,11 @@ def valid_bound(node: Any, jobs: Any) -> float:
         alone += cost(job, clock + length * factor, jobs)
         end += length * factor
         lateness += length * (end - due)
-        latest, shortest = max(latest, due), min(shortest, length)
+        latest = max(latest, due)
+        shortest = min(shortest, length)
         overrun = max(0.0, end - latest)
-        layer, above = max(lateness, overrun * (overrun / factor + shortest) / 2), ratio
+        layer = max(lateness, overrun * (overrun / factor + shortest) / 2)
+        above = ratio
     layered += above * layer if above < math.inf else 0.0
     return node.states[-1, 0] + max(alone, layered)
 
@@ -106,7 +112,8 @@ def ranked(instance: sched.Instance) -> sched.Instance:
     """B's jobs first, then A's by falling w/p. That spares the bound a sort at every node."""
     ratio = (instance.weight / instance.processing).clip(instance.is_b * 1e30)
     table = instance.to_frame().iloc[(-ratio).argsort(kind="stable")]
-    return sched.Instance.from_frame(table, instance.alpha)
+    columns = {name: table[name] for name in ("processing", "due", "weight", "agent")}
+    return sched.Instance(**columns, alpha=instance.alpha)
 
 
 def rules(options: Namespace) -> pd.DataFrame:
@@ -121,8 +128,14 @@ def rules(options: Namespace) -> pd.DataFrame:
 
 
 def rules_table(runs: pd.DataFrame) -> pd.DataFrame:
-    own, ours = (runs[runs["rules"] == x].reset_index() for x in ("a user's", "built in"))
-    row = {"instances": len(own), "same optimum": (abs(own["cost"] - ours["cost"]) < 1e-6).sum()}
+    own = runs[runs["rules"] == "a user's"].reset_index()
+    ours = runs[runs["rules"] == "built in"].reset_index()
+    row = {
+        "instances": len(own),
+        "same optimum": (abs(own["cost"] - ours["cost"]) < 1e-6).sum(),
+    }
     row["same nodes"] = (own["nodes"] == ours["nodes"]).sum()
-    row |= {"built in, s": ours["seconds"].sum(), "a user's, s": own["seconds"].sum()}
-    return pd.DataFrame([row | {"ratio": row["a user's, s"] / row["built in, s"]}])
+    row["built in, s"] = ours["seconds"].sum()
+    row["a user's, s"] = own["seconds"].sum()
+    row["ratio"] = row["a user's, s"] / row["built in, s"]
+    return pd.DataFrame([row])

@@ -93,17 +93,20 @@ def named_curve(name: str, alpha: float, processing: np.ndarray) -> tuple[Curve,
     by_work = name != "position"
     loads = processing.copy() if by_work else np.ones(len(processing))
     scale = float(loads.sum() or 1) if name == "normalised" else 1.0
+    has_whole_loads = not (loads % 1).any()
+    is_linear = alpha == 1 and scale == 1
+    least = min(1.0, aging_factor(float(loads.sum()) / scale, alpha))
     curve = Curve(
         table=np.empty(0),
         scale=scale,
         exponent=alpha,
-        least=min(1.0, aging_factor(float(loads.sum()) / scale, alpha)),
+        least=least,
         by_work=by_work,
         never_falls=alpha >= 0,
         never_rises=alpha <= 0,
         longest_first=0 <= alpha <= 1 if by_work else alpha >= 0,  # (1 + s)^α is concave
         shortest_first=alpha <= 0 or (alpha >= 1 and by_work),
-        is_whole=alpha == 0 or (alpha == 1 and scale == 1 and not (loads % 1).any()),
+        is_whole=alpha == 0 or (is_linear and has_whole_loads),
     )
     return curve, loads
 

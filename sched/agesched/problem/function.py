@@ -138,11 +138,13 @@ def _by_work(factors: np.ndarray, size: int, processing: np.ndarray) -> Tabulate
     """It is concave if no slope exceeds an earlier one, and convex if none is below one."""
     slopes = np.diff(factors)
     noise = ROUNDING * factors.max()
+    is_concave = (slopes <= np.minimum.accumulate(slopes) + noise).all()
+    is_convex = (slopes >= np.maximum.accumulate(slopes) - noise).all()
     curve = _with_trend(factors, size)._replace(
         steps_per_load=1 / unit_of(processing),
         by_work=True,
-        longest_first=bool((slopes <= np.minimum.accumulate(slopes) + noise).all()),
-        shortest_first=bool((slopes >= np.maximum.accumulate(slopes) - noise).all()),
+        longest_first=bool(is_concave),
+        shortest_first=bool(is_convex),
     )
     return curve, processing.copy()
 
@@ -156,8 +158,9 @@ def _by_position(factors: np.ndarray) -> Tabulated:
 def _with_trend(factors: np.ndarray, size: int) -> Curve:
     """The last factor fills the entries at which no job starts."""
     slopes = np.diff(factors)
+    table = np.pad(factors, (0, size - len(factors)), "edge")
     return Curve(
-        np.pad(factors, (0, size - len(factors)), "edge"),
+        table,
         least=float(factors.min()),
         never_falls=bool((slopes >= 0).all()),
         never_rises=bool((slopes <= 0).all()),

@@ -42,7 +42,7 @@ class UserCode:
         self.function = function
         self.title = f"the {kind} {name_of(function)!r}"
         self._trace = trace(function)
-        if getattr(self._trace, "opaque", ""):
+        if self._trace.opaque:
             raise ValueError(
                 f"{self.title} calls {self._trace.opaque}, which may hold old values or read past "
                 "an array's end unnoticed: write that helper as a function under numba.njit"
@@ -81,7 +81,7 @@ class UserCode:
 
     def failure(self, error: Exception) -> str:
         """Words for an `error` that it raised. Machine code does not tell which helper did."""
-        helpers = ", ".join(map(repr, sorted(getattr(self._trace, "helpers", ()))))
+        helpers = ", ".join(map(repr, sorted(self._trace.helpers)))
         inside = f" (itself, or in a helper: {helpers})" if helpers else ""
         return f"raised {type(error).__name__}: {error}{inside}"
 

@@ -1,72 +1,99 @@
-"""The default method: the best answer that the time allows, at any size."""
+"""Choosing a search to suit the problem: for a proof (``exact``), or for the time (``auto``)."""
 
 import math
 from contextlib import suppress
-
-import numpy as np
+from dataclasses import dataclass
 
 from agesched.problem import Variant
 from agesched.solvers.enumeration import enumerate_all
 from agesched.solvers.exact.method import exact
 from agesched.solvers.exact.settings import Settings
-from agesched.solvers.heuristics.ils.search import (
-    UNTIMED_ITERATIONS,
-    search_on,
-)
+from agesched.solvers.heuristics.ils.search import UNTIMED_ITERATIONS, search_on
 from agesched.solvers.search.feasibility import offer_feasible
 from agesched.solvers.search.run import LimitReached, Run
 from agesched.solvers.sets.method import prove_by_sets
 
-# Tuning the bound takes about 8n shortest paths through 10n² vertices, at this many a second.
-VERTICES_PER_SECOND = 5e8
-SETS_UP_TO, ORDERS_UP_TO = 30, 9  # jobs
-PROOF_JOBS, PROOF_SHARES = (
-    24,
-    (0.2, 0.95),
-)  # the share of the time is the first over n, within these
+
+@dataclass(frozen=True)
+class AutoSettings(Settings):
+    """The settings of ``auto``: those of ``exact``, and how it shares out the time.
+
+    Attributes
+    ----------
+    vertices_per_second
+        The speed of a shortest path. Tuning the bound takes about 8n of those through 10n²
+        vertices, and the exact method runs only if that fits in the time limit.
+    set_search_jobs
+        Up to so many jobs, the search over sets is worth a try even without a Lagrangian bound.
+    enumerated_jobs
+        Up to so many, a variant that is not monotone is enumerated, in under a second.
+    provable_jobs
+        The search over sets proves about so many jobs. Its share of the time is this over n.
+    least_proof_share, greatest_proof_share
+        The limits of that share: a bound is always wanted, and so is some local search.
+    """
+
+    vertices_per_second: float = 5e8
+    set_search_jobs: int = 30
+    enumerated_jobs: int = 9
+    provable_jobs: int = 24
+    least_proof_share: float = 0.2
+    greatest_proof_share: float = 0.95
 
 
 def prove(run: Run, settings: Settings) -> None:
     """The method ``exact``: the strongest search for a proof that the problem allows."""
-    if isinstance(run.problem, Variant) and not run.problem.monotone:
-        run.notes.append("without monotone=True only 'enumerate' can prove: this is 'ils'")
-        _search_locally(run, settings)
-    elif run.is_native and run.jobs.curve.has_shape:
+    if _has_shape(run):
         exact(run, settings)
-    else:
+    elif _is_monotone(run):
         prove_by_sets(run, settings)
+    else:
+        run.notes.append("without monotone=True only 'enumerate' and 'bnb' prove: this is 'ils'")
+        _search_locally(run, settings)
 
 
-def auto(run: Run, settings: Settings) -> None:
-    """Run the exact method if its bound can be tuned in the time given, else the local search.
+def auto(run: Run, settings: AutoSettings) -> None:
+    """Seek a proof or a bound where that can pay. The local search gets the time that is left."""
+    if _has_shape(run):
+        _try_exact(run, settings)
+    else:
+        _try_sets(run, settings)
+    _search_locally(run, settings)
 
-    If the exact method runs out of memory, the local search gets the time that is left.
-    """
-    if not (run.is_native and run.jobs.curve.has_shape):
-        _without_shape(run, settings)
-        return
-    if not offer_feasible(run, settings.memory):
-        return
-    if 80 * run.instance.n**3 / VERTICES_PER_SECOND < run.time_limit:
+
+def _has_shape(run: Run) -> bool:
+    return run.is_native and run.jobs.curve.has_shape
+
+
+def _is_monotone(run: Run) -> bool:
+    return not isinstance(run.problem, Variant) or run.problem.monotone
+
+
+def _try_exact(run: Run, settings: AutoSettings) -> None:
+    tuning_vertices = 80 * run.instance.n**3
+    can_tune = tuning_vertices < settings.vertices_per_second * run.time_limit
+    if offer_feasible(run, settings.memory) and can_tune:
         try:
             exact(run, settings)
         except LimitReached as limit:
             if limit.args != ("memory",) or run.time_limit == math.inf:
                 raise
-    if not run.settled:
-        search_on(run, math.inf)
 
 
-def _without_shape(run: Run, settings: Settings) -> None:
-    """Seek a proof or a bound, the longer the fewer the jobs. The local search gets the rest."""
-    can_prove = not isinstance(run.problem, Variant) or run.problem.monotone
-    n, whole = run.instance.n, run.time_limit
-    if run.pricer.has_bound or n <= (SETS_UP_TO if can_prove else ORDERS_UP_TO):
-        run.time_limit = whole * np.clip(PROOF_JOBS / n, *PROOF_SHARES)
-        with suppress(LimitReached):
-            prove_by_sets(run, settings) if can_prove else enumerate_all(run)
-        run.time_limit = whole
-    _search_locally(run, settings)
+def _try_sets(run: Run, settings: AutoSettings) -> None:
+    n = run.instance.n
+    most_jobs = settings.set_search_jobs if _is_monotone(run) else settings.enumerated_jobs
+    if n > most_jobs and not run.pricer.has_bound:
+        return
+    share = min(settings.provable_jobs / n, settings.greatest_proof_share)
+    whole_limit = run.time_limit
+    run.time_limit *= max(share, settings.least_proof_share)
+    with suppress(LimitReached):
+        if _is_monotone(run):
+            prove_by_sets(run, settings)
+        else:
+            enumerate_all(run)
+    run.time_limit = whole_limit
 
 
 def _search_locally(run: Run, settings: Settings) -> None:

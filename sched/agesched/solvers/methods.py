@@ -2,64 +2,71 @@
 
 import functools
 import gc
-import inspect
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from agesched.problem import Instance
 from agesched.solvers import enumeration
-from agesched.solvers.auto import auto, prove
+from agesched.solvers.auto import AutoSettings, auto, prove
 from agesched.solvers.bnb.search import branch_and_bound
+from agesched.solvers.bnb.settings import BranchAndBound
 from agesched.solvers.exact.method import exact
 from agesched.solvers.exact.settings import Settings
 from agesched.solvers.ga.operators import draft, empty_edge_map
 from agesched.solvers.ga.search import genetic_algorithm
-from agesched.solvers.heuristics.annealing import simulated_annealing
-from agesched.solvers.heuristics.ils.search import iterated_local_search, touch_local_search
-from agesched.solvers.heuristics.sampling import random_search
-from agesched.solvers.heuristics.swarm import particle_swarm
+from agesched.solvers.ga.settings import GeneticSettings
+from agesched.solvers.heuristics.annealing import Annealing, simulated_annealing
+from agesched.solvers.heuristics.ils.search import (
+    LocalSearchSettings,
+    iterated_local_search,
+    touch_local_search,
+)
+from agesched.solvers.heuristics.sampling import SamplingSettings, random_search
+from agesched.solvers.heuristics.swarm import SwarmSettings, particle_swarm
 from agesched.solvers.mip import search as mip
 from agesched.solvers.runtime import sources
 from agesched.solvers.search.run import Run
 
 
 class Method(NamedTuple):
-    function: Callable[..., None]
-    max_jobs: float = math.inf
-    # For a method whose kernels can come into use late in a solve: it calls each of them.
-    touch: Callable[[Run], None] | None = None
+    """One entry of `METHODS`.
 
-    @property
-    def settings(self) -> Any:
-        """The class of the function's argument ``settings``."""
-        return self.function.__annotations__.get("settings")
+    Attributes
+    ----------
+    function
+        Takes a `Run`, and the method's settings if it has any.
+    settings
+        The frozen dataclass whose fields are the keywords that `solve` passes on.
+    max_jobs
+        Larger instances are refused.
+    touch
+        Calls each kernel of a method whose kernels can come into use late in a solve.
+    """
+
+    function: Callable[..., None]
+    settings: Any = None
+    max_jobs: float = math.inf
+    touch: Callable[[Run], None] | None = None
 
     @property
     def source(self) -> str:
         """A hash of all the code that `solve` runs for it."""
-        shared = "agesched.solvers.search.feasibility", *sorted(sources.FRONT_DOOR)
-        return sources.digest(self.function.__module__, *shared)
+        return sources.digest(self.function.__module__, *sources.SHARED)
 
     @property
     def defaults(self) -> dict[str, Any]:
         """The keywords that `solve` passes on, with their defaults."""
-        return _keywords(self.settings or self.function)
+        return {x.name: x.default for x in fields(self.settings)} if self.settings else {}
 
     def __call__(self, run: Run, **options: Any) -> None:
         if self.settings:
             self.function(run, self.settings(**options))
         else:
-            self.function(run, **options)
-
-
-@functools.cache
-def _keywords(function: Callable[..., Any]) -> dict[str, Any]:
-    parameters = inspect.signature(function).parameters.values()
-    return {each.name: each.default for each in parameters if each.name != "run"}
+            self.function(run)
 
 
 def _touch_genetic_algorithm(run: Run) -> None:
@@ -78,35 +85,39 @@ def _touch_exact(run: Run) -> None:
 
 
 METHODS = {
-    "auto": Method(auto, touch=_touch_exact),
-    "exact": Method(prove, touch=_touch_exact),
-    "ils": Method(iterated_local_search, touch=touch_local_search),
-    "bnb": Method(branch_and_bound),
-    "ga": Method(genetic_algorithm, touch=_touch_genetic_algorithm),
-    "sa": Method(simulated_annealing),
-    "pso": Method(particle_swarm),
-    "random": Method(random_search),
-    "mip": Method(mip.mixed_integer, mip.MAX_JOBS),
-    "enumerate": Method(enumeration.enumerate_all, enumeration.MAX_JOBS),
+    "auto": Method(auto, AutoSettings, touch=_touch_exact),
+    "exact": Method(prove, Settings, touch=_touch_exact),
+    "ils": Method(iterated_local_search, LocalSearchSettings, touch=touch_local_search),
+    "bnb": Method(branch_and_bound, BranchAndBound),
+    "ga": Method(genetic_algorithm, GeneticSettings, touch=_touch_genetic_algorithm),
+    "sa": Method(simulated_annealing, Annealing),
+    "pso": Method(particle_swarm, SwarmSettings),
+    "random": Method(random_search, SamplingSettings),
+    "mip": Method(mip.mixed_integer, max_jobs=mip.MAX_JOBS),
+    "enumerate": Method(enumeration.enumerate_all, max_jobs=enumeration.MAX_JOBS),
 }
 
 
 @functools.cache
 def compile_method(name: str) -> None:
     """Compile a method's kernels, or load them from the cache, so that it never stalls on one."""
-    method, was_collecting = METHODS[name], gc.isenabled()
+    method = METHODS[name]
+    was_collecting = gc.isenabled()
     run = Run(Instance([4, 2, 3, 5], due=[1, 2, 3, 30], agent="AAAB"))
     gc.disable()  # numba makes millions of objects, which a collection would visit again and again
     try:
         if method.touch:
             method.touch(run)
+        elif "evaluations" in method.defaults:
+            method(run, evaluations=1)
         elif name != "mip":
-            method(run, **{"evaluations": 1} if "evaluations" in method.defaults else {})
+            method(run)
     finally:
         if was_collecting:
             gc.enable()
 
 
 def compile_all() -> None:
+    """`compile_method`, for every method."""
     for name in METHODS:
         compile_method(name)

@@ -75,12 +75,16 @@ class Node(NamedTuple):
         orders = np.take([*self.prefix, *self.rest()], places)
         return Pricer(self.instance, _searched(self).jobs).costs(orders)
 
+    def state(self, size: int) -> tuple[float, float]:
+        """The work and the clock after the first `size` jobs."""
+        path = _searched(self).path
+        return float(path.work[size]), float(path.clock[size])
+
     def pair(self) -> dominance.Interchange:
         """The last two jobs, and when each ends in S and in S′."""
-        jobs, _, path = _searched(self)
         j, i = self.prefix[-2:]
-        start = len(self.prefix) - 2
-        return dominance.interchange(jobs, i, j, path.work[start], path.clock[start])
+        work, clock = self.state(len(self.prefix) - 2)
+        return dominance.interchange(_searched(self).jobs, i, j, work, clock)
 
 
 class _Searched(NamedTuple):

@@ -32,8 +32,9 @@ class Pruning(NamedTuple):
 
 def pruning_of(jobs: Jobs, settings: BranchAndBound) -> Pruning:
     """With the properties that the `settings` name."""
+    uses = np.isin(np.arange(7), list(settings.properties or ()))
     return Pruning(
-        uses=np.isin(np.arange(7), list(settings.properties or ())),
+        uses=uses,
         by_ratio=settings.property_1 == "ratio",
         both_on_time=settings.property_4 == "both",
         has_valid_bound=settings.bound == "valid",

@@ -16,6 +16,10 @@ import numpy as np
 COMMENT = re.compile(r"^([^\"'#\n]*)#.*", re.MULTILINE)  # a # behind a quote may be inside a string
 IMPORT = re.compile(r"^ *(?:from|import) ([\w.]+)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
 FRONT_DOOR = {"agesched.solvers.__init__", "agesched.solvers.methods"}  # they import every method
+SHARED = (  # what `solve` runs for any method
+    *FRONT_DOOR,
+    "agesched.solvers.search.feasibility",
+)
 
 _PACKAGE = Path(__file__).parents[2]
 

@@ -1,7 +1,7 @@
 """Cutting a loop over a user's code into calls that return soon, however slow that code is."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 CALL_SECONDS = 0.02
 
@@ -16,8 +16,13 @@ class Pacer:
         self._check = check
         self._size = 1
 
-    def slices(self, count: int) -> Iterator[slice]:
+    def slices(self, count: int) -> Iterable[slice]:
         """Consecutive slices of ``range(count)``. Between two of them it calls `check`."""
+        if count == 1:  # single schedules are priced often, and cannot be cut
+            return (slice(0, 1),)
+        return self._timed_slices(count)
+
+    def _timed_slices(self, count: int) -> Iterator[slice]:
         start = 0
         while start < count:
             if start > 0:

@@ -99,7 +99,7 @@ class Pricer:
         from_the_start = Turns(
             rows=np.arange(count),
             jobs=orders,
-            states=np.tile(self.start, (count, 1)),
+            states=np.full((count, len(self.start)), self.start),
             factors=factors,
             work=np.zeros(count),
             position=np.zeros(count, int),
