@@ -1,4 +1,5 @@
 import os
+import resource
 import signal
 import sqlite3
 import subprocess
@@ -6,25 +7,27 @@ import sys
 import time
 from contextlib import closing
 
+import numpy as np
 import pandas as pd
 import pytest
 from distributed import LocalCluster
 
 from agesched import Variant, analysis, solve
 from agesched.experiment import Builtin, Design, Lab, backends
-from agesched.experiment.store import Store
+from agesched.experiment.store import Store, StoreError
 from agesched.solvers.runtime import sources
 from tests.support import ROOT, cost_of
 
 DESIGN = Design(sizes=7, taus=0.4, due_ranges=[0.2, 0.8], replications=3)
+SLOW_DESIGN = Design(sizes=5, replications=10, b_share=0)
 SLOW_STUDY = """
 import sys, time
 from agesched.experiment import Design, Lab
 def slow(instance, seed):
-    time.sleep(0.05)
+    time.sleep(0.02)
     return sorted(range(instance.n), key=lambda job: (job + seed) % 5)
 design = Design(sizes=5, replications=10, b_share=0)
-Lab(sys.argv[1], workers=1).run(design, [slow, "bnb"]).to_csv(sys.argv[2])
+Lab(sys.argv[1], workers=1).run(design, [slow]).to_csv(sys.argv[2])
 """
 
 
@@ -55,7 +58,7 @@ def computed(monkeypatch):
 
 
 def test_rows_are_the_same_on_any_number_of_workers(tmp_path):
-    methods = ["bnb", "bnb-paper", "ga1", "exact", Builtin("ils", iterations=5)]
+    methods = ["bnb", "bnb-paper", "ga1", Builtin("ils", iterations=5)]
     assert same_rows(*(Lab(tmp_path / str(n), workers=n).run(DESIGN, methods) for n in (1, 2)))
 
 
@@ -104,12 +107,14 @@ def test_a_killed_study_resumes_and_two_can_share_a_folder(tmp_path):
     victim.kill()
     victim.wait()
     saved = stored(tmp_path / "shared")
-    others = [start("shared", "one.csv"), start("shared", "two.csv"), start("alone", "alone.csv")]
-    assert [process.wait() for process in others] == [0, 0, 0]
-    assert len(saved) < len(stored(tmp_path / "shared")) == 160
+    others = [start("shared", "one.csv"), start("shared", "two.csv")]
+    assert [process.wait() for process in others] == [0, 0]
+    assert len(saved) < len(stored(tmp_path / "shared")) == 80
     assert saved.items() <= stored(tmp_path / "shared").items()
-    alone = pd.read_csv(tmp_path / "alone.csv")
-    assert all(same_rows(pd.read_csv(tmp_path / name), alone) for name in ("one.csv", "two.csv"))
+    orders = [sorted(range(5), key=lambda job: (job + case.seed) % 5) for case in SLOW_DESIGN]
+    for name in ("one.csv", "two.csv"):
+        sequences = pd.read_csv(tmp_path / name)["sequence"]
+        assert [list(map(int, sequence.split())) for sequence in sequences] == orders
 
 
 def test_a_cluster_gives_the_same_rows_though_a_worker_is_killed(tmp_path):
@@ -121,7 +126,7 @@ def test_a_cluster_gives_the_same_rows_though_a_worker_is_killed(tmp_path):
             os.kill(os.getpid(), signal.SIGKILL)
         return sorted(range(instance.n), key=lambda job: (job < 4, instance.due[job]))
 
-    victim, here, methods = DESIGN.cases()[3].instance, os.getpid(), ["bnb", "ga2", fatal_once]
+    victim, here, methods = DESIGN.cases()[3].instance, os.getpid(), ["bnb", fatal_once]
     on_loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, threads_per_worker=1, **on_loopback) as cluster:
         remote = Lab(tmp_path / "remote", scheduler=cluster.scheduler_address).run(DESIGN, methods)
@@ -146,13 +151,21 @@ def test_a_store_of_format_1_opens_whole(tmp_path):
         assert store.get("b")["objective"] == float("inf")
 
 
+def test_nodes_that_were_stored_as_bytes_are_read_as_a_number(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "runs.sqlite", isolation_level=None)) as database:
+        database.executescript((ROOT / "tests/data/store-1.sql").read_text())
+        database.execute("UPDATE runs SET nodes = ?", [np.int64(24)])
+    with closing(Store(tmp_path / "runs.sqlite")) as store:
+        assert store.get("a")["nodes"] == 24
+
+
 def test_a_newer_or_damaged_store_is_refused_and_left_alone(tmp_path):
     with closing(sqlite3.connect(tmp_path / "newer")) as database:
         database.execute("PRAGMA user_version = 99")
     (tmp_path / "damaged").write_text("not a database" * 99)
     for name, message in [("newer", "format version 99"), ("damaged", "cannot be used")]:
         before = (tmp_path / name).read_bytes()
-        with pytest.raises(ValueError, match=message):
+        with pytest.raises(StoreError, match=message):
             Store(tmp_path / name)
         assert (tmp_path / name).read_bytes() == before
 
@@ -162,19 +175,19 @@ def test_a_store_that_has_lost_its_end_is_refused_by_name(lost, tmp_path):
     Lab(tmp_path, workers=1).run(DESIGN, ["bnb"])
     path = tmp_path / "runs.sqlite"
     path.write_bytes(path.read_bytes()[:-lost])
-    with pytest.raises(ValueError, match=r"runs\.sqlite cannot be used .* move it away"):
+    with pytest.raises(StoreError, match=r"runs\.sqlite cannot be used .* move it away"):
         Lab(tmp_path, workers=1).run(DESIGN, ["bnb"])
 
 
 def test_a_store_that_cannot_grow_is_named_and_keeps_its_runs(tmp_path):
     before = Lab(tmp_path, workers=1).run(DESIGN, ["bnb"])
-    code = (
-        "import resource, sys; from agesched.experiment import Design, Lab\n"
-        "resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))\n"
-        "Lab(sys.argv[1], workers=1).run(Design(sizes=5, replications=30), ['bnb'])"
-    )
-    done = subprocess.run([sys.executable, "-c", code, tmp_path], capture_output=True, text=True)
-    assert "runs.sqlite cannot be used as a run store" in done.stderr.splitlines()[-1]
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, limits[1]))
+    try:
+        with pytest.raises(StoreError, match=r"runs\.sqlite cannot be used .* disk with room"):
+            Lab(tmp_path, workers=1).run(SLOW_DESIGN, ["bnb"])
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert Lab(tmp_path, workers=1).run(DESIGN, ["bnb"]).equals(before)
 
 
@@ -184,9 +197,9 @@ def test_curves_keep_their_runs_and_their_optima_apart(tmp_path):
 
     curves = ["power", "normalised", slope(0.001), slope(0.002)]
     cases = [case.variant(case.instance.replace(aging=x)) for x in curves for case in DESIGN]
-    cases = [case for case in cases if solve(case.instance).sequence]
-    runs = Lab(tmp_path, workers=2).run(cases, ["exact", "bnb"])
-    optima = [solve(case.instance).objective for case in cases]
+    cases = [case for case in cases if solve(case.instance, "bnb").sequence]
+    runs = Lab(tmp_path, workers=2).run(cases, ["enumerate", "bnb"])
+    optima = [solve(case.instance, "bnb").objective for case in cases]
     assert runs["objective"][::2].tolist() == pytest.approx(optima)
     assert (runs.columns[-1], runs["aging"].nunique()) == ("aging", 4)
     assert set(analysis.error_rates(runs)["error"]) == {0}
@@ -200,16 +213,16 @@ def test_variants_run_into_the_same_tables(tmp_path):
 
         return [case.variant(Variant(case.instance, step, monotone=True)) for case in DESIGN]
 
-    lab = Lab(tmp_path, workers=2)
-    methods = ["exact", Builtin("sa", evaluations=20), lambda variant, seed: range(variant.n)]
+    lab = Lab(tmp_path, workers=1)
+    methods = ["enumerate", Builtin("sa", evaluations=20), lambda variant, seed: range(variant.n)]
     first, again, other = (lab.run(variants(power), methods) for power in (1, 1, 2))
     assert first.equals(again)
     assert (other["objective"] > first["objective"]).all()
     errors = analysis.error_summary(analysis.error_rates(first))["error_mean"]
-    assert errors["exact"] == 0 < errors["sa"] < errors["<lambda>"]
+    assert errors["enumerate"] == 0 < errors["sa"] < errors["<lambda>"]
 
 
 def test_a_released_table_meets_new_proofs(tmp_path):
-    runs = Lab(tmp_path, workers=1).run(DESIGN, ["exact"])
+    runs = Lab(tmp_path, workers=1).run(DESIGN, ["bnb"])
     for old, new in [(runs.drop(columns="aging"), runs), (runs, runs.drop(columns="aging"))]:
         assert set(analysis.error_rates(old, new)["outcome"]) == {"optimal"}

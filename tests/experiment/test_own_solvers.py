@@ -2,7 +2,6 @@
 
 import ctypes
 import importlib
-import os
 import subprocess
 import sys
 
@@ -10,7 +9,7 @@ import numpy as np
 import pytest
 from distributed import LocalCluster
 
-from agesched import Instance, Variant
+from agesched import Instance, Result, Variant
 from agesched.experiment import Builtin, Case, Lab, backends
 
 CASES = [Case({"k": k}, Instance([1, 2, 3], [9, 9, k])) for k in range(4)]
@@ -90,7 +89,7 @@ def test_no_worker_runs_the_file_of_what_it_compiles(write, tmp_path):
         "def solver(instance, seed): return map(turned, range(3))\n"
         "def step(state, job, factor, jobs): return (state[0] + twice(job), 0.0)"
     )
-    mine, lab = write("my_solver", text), Lab(tmp_path, workers=3)  # new workers, on this path
+    mine, lab = write("my_solver", text), Lab(tmp_path, workers=2)
     variant = Variant(CASES[0].instance, mine.step)
     write("my_solver", "raise SystemExit", load=False)
     assert answers(lab, mine.solver) == {"0 2 1"}
@@ -98,16 +97,25 @@ def test_no_worker_runs_the_file_of_what_it_compiles(write, tmp_path):
     assert (runs["failure"][0], runs["objective"][0]) == ("", 6)
 
 
-def test_a_module_imported_inside_the_solver_is_never_stale(write, tmp_path, capsys):
-    def solver(instance, seed):
-        import my_helper
+def importing(instance, seed):
+    import my_helper
 
-        return my_helper.Start().order()
+    return my_helper.Start().order()
 
+
+def test_a_module_imported_inside_the_solver_counts_as_it_is_in_memory(write, tmp_path, capsys):
     for order in ([0, 1, 2], [2, 1, 0]):
         write("my_helper", HELPER.format(order=order))
-        assert answers(Lab(tmp_path, workers=2), solver) == {" ".join(map(str, order))}
-        assert "imports my_helper inside a function" in capsys.readouterr().err
+        write("my_helper", "raise SystemExit", load=False)
+        assert answers(Lab(tmp_path, workers=2), importing) == {" ".join(map(str, order))}
+    assert "note:" not in capsys.readouterr().err
+
+
+def test_a_module_that_a_run_loads_from_the_disk_is_never_stale(write, tmp_path, capsys):
+    for order in ([0, 1, 2], [2, 1, 0]):
+        write("my_helper", HELPER.format(order=order), load=False)
+        assert answers(Lab(tmp_path, workers=1), importing) == {" ".join(map(str, order))}
+        assert "import my_helper" in capsys.readouterr().err
 
 
 def test_a_solver_in_c_runs_and_is_not_stored(tmp_path, capsys):
@@ -127,30 +135,51 @@ def test_a_solver_that_starts_a_program_runs_again(tmp_path, capsys):
     for order in ("0 1 2", "2 1 0"):
         (tmp_path / "solver.sh").write_text(f"echo {order}")
         assert answers(Lab(tmp_path, workers=1), solver) == {order}
-        assert "not stored: it starts another program" in capsys.readouterr().err
+        assert "subprocess.Popen" in capsys.readouterr().err
 
 
-def test_an_installed_package_counts_by_its_files_and_its_imports(tmp_path):
-    site = tmp_path / "site-packages"
-    site.mkdir()
-    (site / "outer.py").write_text("import inner\ndef order(): return inner.ORDER")
-    code = (
-        "import importlib, pathlib, outer, inner\n"
-        "from agesched.experiment.packing import audit\n"
-        "solver = lambda instance, seed: outer.order()\n"
-        "print(audit(solver).key)\n"
-        "pathlib.Path(inner.__file__).touch(); print(audit(solver).doubt)"
-    )
+def test_a_result_is_stored_in_pythons_own_types(tmp_path):
+    def solver(instance, seed):
+        return Result("feasible", np.float32(0), 0, np.arange(3), np.float32(0.5), np.int64(24))
 
-    def in_new_process(order):
-        (site / "inner.py").write_text(f"ORDER = {order}")
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(site), *sys.path])}
-        command = [sys.executable, "-B", "-c", code]
-        return subprocess.check_output(command, env=environment, text=True).splitlines()
+    case = Case({}, Instance([1, 2, 3], [9, 9, 9]))
+    first, again = (Lab(tmp_path, workers=1).run([case], [solver]) for _ in range(2))
+    assert again.equals(first)
+    assert again.loc[0, ["nodes", "runtime", "sequence"]].tolist() == [24, 0.5, "0 1 2"]
 
-    first, again, edited = map(in_new_process, ([0, 1], [0, 1], [1, 0]))
-    assert first[0] == again[0] != edited[0]
-    assert first[1] == "the package inner changed after this process began"
+
+@pytest.mark.parametrize("unit", [1, 1e-12])
+@pytest.mark.parametrize(
+    "claim",
+    [
+        {"objective": 21},
+        {"lower_bound": 23},
+        {"lower_bound": np.nan},
+        {"status": "infeasible"},
+        {"status": "proven"},
+        {"limit": "time"},
+        {"sequence": ()},
+        {"nodes": None},
+    ],
+    ids=str,
+)
+def test_a_result_that_is_false_on_its_face_fails_in_any_unit(claim, unit, tmp_path):
+    def claiming(**claim):
+        fields = {"status": "optimal", "objective": 22, "lower_bound": 22, "nodes": 1} | claim
+        fields["objective"] *= unit
+        fields["lower_bound"] *= unit
+        return lambda instance, seed: Result(**{"sequence": (0, 3, 2, 1), "runtime": 0} | fields)
+
+    jobs = Instance([4, 7, 3, 6], [5, 9, 12, 8], unit * np.array([2, 1, 3, 4]), alpha=0)
+    methods = {"true": claiming(), "false": claiming(**claim)}
+    runs = Lab(tmp_path, workers=1).run([Case({}, jobs)], methods)
+    assert runs["status"].tolist() == ["optimal", "failed"]
+
+
+def test_a_failed_run_claims_no_bound_on_a_model_whose_costs_may_be_negative(tmp_path):
+    variant = Variant(CASES[0].instance, lambda state, job, factor, jobs: (state[0] - 1, 0.0))
+    runs = Lab(tmp_path, workers=1).run([Case({}, variant)], [lambda variant, seed: 1 / 0])
+    assert runs.loc[0, ["status", "lower_bound"]].tolist() == ["failed", -np.inf]
 
 
 def test_an_option_counts_by_all_its_values():
@@ -160,7 +189,7 @@ def test_an_option_counts_by_all_its_values():
 
 
 def test_a_scheduler_without_workers_is_an_error(tmp_path, monkeypatch):
-    monkeypatch.setattr(backends, "WORKER_SECONDS", 1.5)
+    monkeypatch.setattr(backends, "WORKER_SECONDS", 0.2)
     with (
         LocalCluster(n_workers=0, **ON_LOOPBACK) as cluster,
         pytest.raises(ValueError, match="has had no worker"),

@@ -53,15 +53,22 @@ def test_any_edit_that_could_matter_changes_it(old, new):
     assert of_cell(CELL) == of_cell("\n# moved down\n" + CELL) != of_cell(CELL.replace(old, new))
 
 
-def test_it_survives_a_restart_and_sees_the_users_modules(tmp_path):
-    def in_new_process(helper):
-        (tmp_path / "mine.py").write_text(helper)
-        code = CELL.replace("STEPS = 10", "import mine").replace("STEPS", "mine.steps()")
-        code += "from agesched.tracing import trace; print(trace(solver).key)"
-        return subprocess.check_output([sys.executable, "-B", "-c", code], cwd=tmp_path)
+def test_the_file_that_a_script_was_run_from_does_not_count():
+    assert of_cell(CELL) == of_cell("__file__ = 'solutions/08.py'\n" + CELL)
 
-    first, again, edited = (in_new_process(f"def steps(): return {k}") for k in (1, 1, 2))
-    assert first == again != edited
+
+def test_a_module_of_the_users_counts_by_what_is_in_it():
+    def with_steps(steps):
+        source = f"mine = type(np)('mine'); exec('def steps(): return {steps}', vars(mine))"
+        return of_cell(CELL.replace("STEPS = 10", source).replace("STEPS", "mine.steps()"))
+
+    assert with_steps(1) == with_steps(1) != with_steps(2)
+
+
+def test_it_survives_a_restart():
+    code = CELL + "from agesched.tracing import trace; print(trace(solver, whole_modules=True).key)"
+    first, again = (subprocess.check_output([sys.executable, "-c", code]) for _ in range(2))
+    assert first == again
 
 
 def test_wrappers_that_share_a_function_differ_by_what_they_hold():

@@ -1,23 +1,28 @@
-"""Where tasks run. Both backends yield each row as soon as it is finished."""
+"""Where tasks run. Both backends yield each outcome as soon as it is finished."""
 
 import os
 import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from joblib import Parallel, delayed
 
-from agesched.experiment.methods import Builtin, Row, Task, execute
+from agesched.experiment.methods import Builtin
+from agesched.experiment.tasks import Outcome, Task, execute
 from agesched.solvers.methods import compile_method
 
-CONNECT_SECONDS = 10
-WORKER_SECONDS = 20
+if TYPE_CHECKING:
+    from distributed import Client
+
+CONNECT_SECONDS = 10  # for a scheduler to answer
+WORKER_SECONDS = 20  # for a scheduler to find a worker
 
 
-def locally(tasks: list[Task], workers: int | None) -> Iterator[tuple[str, Row]]:
-    """In worker processes; one for each core by default."""
+def locally(tasks: list[Task], workers: int | None) -> Iterator[Outcome]:
+    """Run the tasks in this many worker processes; one for each core by default."""
     for name in {task.method.method for task in tasks if isinstance(task.method, Builtin)}:
         compile_method(name)  # here, so that the workers find it in the cache
     pool = Parallel(
@@ -26,25 +31,26 @@ def locally(tasks: list[Task], workers: int | None) -> Iterator[tuple[str, Row]]
         batch_size=1,
         max_nbytes=None,
         initializer=_exit_with,
-        initargs=(os.getpid(),),
+        # joblib restarts its workers if these change, so a new folder or environment reaches them.
+        initargs=(os.getpid(), Path.cwd(), {**os.environ}),
     )
     return pool(map(delayed(execute), tasks))
 
 
-def _exit_with(parent: int) -> None:
+def _exit_with(parent: int, _folder: Path, _environment: dict[str, str]) -> None:
     """In a worker: if the study is killed, do not linger."""
 
-    def watch() -> None:
+    def wait_and_exit() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
     if os.name == "posix" and os.getpid() != parent:
-        threading.Thread(target=watch, daemon=True).start()
+        threading.Thread(target=wait_and_exit, daemon=True).start()
 
 
-def on_cluster(tasks: list[Task], scheduler: str) -> Iterator[tuple[str, Row]]:
-    """On Dask, which gives the tasks of a lost worker to the others.
+def on_cluster(tasks: list[Task], scheduler: str) -> Iterator[Outcome]:
+    """Run the tasks on the Dask scheduler at this address. A lost worker's go to the others.
 
     Dask would wait for a worker without end. The wait here starts once the tasks are sent, as an
     adaptive cluster needs.
@@ -52,13 +58,15 @@ def on_cluster(tasks: list[Task], scheduler: str) -> Iterator[tuple[str, Row]]:
     with connect(scheduler) as client:
         from distributed import as_completed
 
-        finished = as_completed(client.map(execute, tasks, pure=False), loop=client.loop)
-        last_sign = time.monotonic()  # of a living worker
+        futures = client.map(execute, tasks, pure=False)
+        finished = as_completed(futures, loop=client.loop)
+        worker_last_seen = time.monotonic()
         try:
             while not finished.is_empty():
+                now = time.monotonic()
                 if client.nthreads():
-                    last_sign = time.monotonic()
-                elif time.monotonic() - last_sign > WORKER_SECONDS:
+                    worker_last_seen = now
+                elif now - worker_last_seen > WORKER_SECONDS:
                     raise ValueError(
                         f"the Dask scheduler at {scheduler} has had no worker for "
                         f"{WORKER_SECONDS} s: start one with 'dask worker {scheduler}'"
@@ -69,8 +77,8 @@ def on_cluster(tasks: list[Task], scheduler: str) -> Iterator[tuple[str, Row]]:
             raise ValueError(f"the Dask scheduler at {scheduler} was lost ({error})") from None
 
 
-def connect(scheduler: str) -> Any:
-    """A Dask client, or a ``ValueError`` that says why there is none."""
+def connect(scheduler: str) -> "Client":
+    """A client of the Dask scheduler at this address, or a ``ValueError`` that says why not."""
     try:
         from distributed import Client
 

@@ -1,6 +1,7 @@
 """Running methods on cases."""
 
 import os
+import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -11,25 +12,43 @@ import pandas as pd
 from agesched.analysis.cases import RESULTS
 from agesched.experiment import backends, progress
 from agesched.experiment.design import Case
-from agesched.experiment.methods import COLUMNS, FAILED, Methods, Row, Task, by_name, execute
+from agesched.experiment.methods import Methods, by_name
 from agesched.experiment.packing import Run, plan
 from agesched.experiment.parameters import checked
+from agesched.experiment.rows import COLUMNS, FAILED, Row
 from agesched.experiment.store import Store
+from agesched.experiment.tasks import Outcome, Task, execute
 
 STUDY_STARTED = "AGESCHED_STUDY_STARTED"  # lets a fresh study's notebooks share their new runs
 
 
 class Lab:
-    """Runs experiments, and keeps each finished run in ``runs.sqlite`` under `output_dir`.
+    """Runs experiments in parallel, and computes no run twice.
 
     Parameters
     ----------
+    output_dir
+        The folder of the run store, ``runs.sqlite``, which keeps each finished run.
     workers
-        The number of processes; one for each core by default.
+        The number of processes; one for each core by default. With 1, runs are made in this one.
     scheduler
         The address of a Dask scheduler, to run there instead.
     fresh
         Ignore the runs stored so far. New runs replace them.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from agesched import Instance
+    >>> from agesched.experiment import Case, Lab
+    >>> def by_due_date(instance, seed):
+    ...     return instance.due.argsort()
+    >>> jobs = Instance([4, 7, 3, 6], due=[5, 9, 12, 8], weight=[2, 1, 3, 4], alpha=0)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     runs = Lab(folder, workers=1).run([Case({"week": 1}, jobs)], [by_due_date])
+    >>> runs[["week", "method", "objective", "sequence"]]
+       week       method  objective sequence
+    0     1  by_due_date       40.0  0 3 1 2
     """
 
     def __init__(
@@ -61,40 +80,73 @@ class Lab:
 
         Returns
         -------
-        One row a run, in the order of cases and methods. A function that raises or returns an
-        infeasible sequence gets the status ``failed`` and a ``failure``, and is not stored. Nor
-        is a run of a function whose code cannot be traced; a note on standard error says why.
+        pandas.DataFrame
+            One row a run, in the order of cases and methods. A function that raises or returns an
+            infeasible sequence gets the status ``failed`` and a ``failure``, and is not stored.
+            Nor is a run in which your code reads a file or the environment, or cannot be traced.
+            A note on standard error says so.
         """
-        named = by_name(methods)
-        return self.run_each(((case, *method) for case in cases for method in named.items()), title)
+        named = by_name(methods).items()
+        runs = [(case, name, method) for case in cases for name, method in named]
+        return self.run_each(runs, title)
 
     def run_each(self, runs: Iterable[Run], title: str = "runs") -> pd.DataFrame:
-        """As `run`, where each case has a method of its own. A run is (case, name, method)."""
-        if not (runs := list(runs)):
+        """As `run`, where each case has a method of its own.
+
+        Parameters
+        ----------
+        runs
+            For each run: the `Case`, the method's name, and a `Builtin` or a function.
+        title
+            For the progress bar.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row a run, in the order given.
+        """
+        runs = list(runs)
+        if not runs:
             raise ValueError("there is nothing to run: give at least one case and one method")
-        names = dict.fromkeys(label for case, _, _ in runs for label in case.labels)
-        for label in RESULTS.intersection(names):
-            raise ValueError(f"a case has the label {label!r}, which names a result: rename it")
+        label_names = dict.fromkeys(name for case, _, _ in runs for name in case.labels)
+        if taken := RESULTS.intersection(label_names):
+            raise ValueError(
+                f"a case has the label {min(taken)!r}, which names a result: rename it"
+            )
         planned = list(plan(runs))
         rows = self._rows({task.key: task for _, task in planned}, title)
-        columns = list(dict.fromkeys([*names, "method", *COLUMNS, "digest", "aging"]))
-        return pd.DataFrame([labels | rows[task.key] for labels, task in planned], columns=columns)
+        records = [{**labels, **rows[task.key]} for labels, task in planned]
+        columns = dict.fromkeys([*label_names, "method", *COLUMNS, "digest", "aging"])
+        return pd.DataFrame(records, columns=[*columns])
 
     def _rows(self, tasks: dict[str, Task], title: str) -> dict[str, Row]:
         """By key: from the store, or else computed and saved."""
+        noted: set[str] = set()  # the methods of which the user has been told
         with closing(Store(self._path)) as store:
             rows = {key: row for key in tasks if (row := store.get(key, self._since))}
-            if missing := [task for key, task in tasks.items() if key not in rows]:
-                for key, row in progress.track(self._compute(missing), len(missing), title):
-                    rows[key] = row
-                    if row["status"] != FAILED and tasks[key].is_stored:
-                        store.put(key, row)
+            missing = [task for key, task in tasks.items() if key not in rows]
+            if not missing:
+                return rows
+            for key, row, doubt in progress.track(self._compute(missing), len(missing), title):
+                rows[key] = row
+                task = tasks[key]
+                if not doubt and row["status"] != FAILED:
+                    store.put(key, row)
+                if doubt and task.name not in noted:
+                    noted.add(task.name)
+                    _say_why_not_stored(task, doubt)
         return rows
 
-    def _compute(self, tasks: list[Task]) -> Iterator[tuple[str, Row]]:
-        yield from (execute(task) for task in tasks if not task.can_travel)
-        sent = [task for task in tasks if task.can_travel]
+    def _compute(self, tasks: list[Task]) -> Iterator[Outcome]:
+        yield from (execute(task) for task in tasks if task.doubt)
+        sent = [task for task in tasks if not task.doubt]
         if sent and self._scheduler:
             yield from backends.on_cluster(sent, self._scheduler)
         elif sent:
             yield from backends.locally(sent, self._workers)
+
+
+def _say_why_not_stored(task: Task, doubt: str) -> None:
+    where = ", and are made one by one in this process" if task.doubt else ""
+    note = f"note: runs of your code with the method {task.name!r} are not stored{where}: {doubt}"
+    print(note, file=sys.stderr)

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from tqdm import tqdm
 
@@ -11,11 +11,12 @@ Item = TypeVar("Item")
 
 
 def track(items: Iterable[Item], total: int, title: str) -> Iterator[Item]:
-    """Yield the items, with a bar in the terminal or under the running cell."""
-    options: dict[str, Any] = {"disable": None}  # on a terminal only
+    """Yield the `total` items, with a bar called `title` in the terminal or under the cell."""
+    label = f"  {title}"
     if "ipykernel" in sys.modules:
-        options = {"file": _CellLine(), "ncols": 66, "leave": False, "mininterval": 1}
-    yield from tqdm(items, f"  {title}", total, **options)
+        yield from tqdm(items, label, total, file=_CellLine(), ncols=66, leave=False, mininterval=1)
+    else:
+        yield from tqdm(items, label, total, disable=None)  # which shows it on a terminal only
 
 
 class _CellLine:
@@ -27,6 +28,6 @@ class _CellLine:
         self._handle = display({}, raw=True, metadata=MARK, display_id=True)
 
     def write(self, text: str) -> None:
+        line = text.strip()
         if self._handle:
-            line = {"text/plain": text.strip()} if text.strip() else {}
-            self._handle.update(line, raw=True, metadata=MARK)
+            self._handle.update({"text/plain": line} if line else {}, raw=True, metadata=MARK)

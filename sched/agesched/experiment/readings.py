@@ -22,7 +22,11 @@ READINGS: dict[str, Reading] = {
     "c = 1": {"fitness_offset": 1},
     "small GA": SMALL_GA,
     "repair": {"infeasible_child": "repair"},
-    **{f"τ = {a}, {b}": {"taus": [a, b]} for a, b in combinations(TAUS, 2) if (a, b) != (0.2, 0.4)},
+    **{
+        f"τ = {loose}, {tight}": {"taus": [loose, tight]}
+        for loose, tight in combinations(TAUS, 2)
+        if (loose, tight) != (0.2, 0.4)  # the default
+    },
     "normalised aging": {"aging": "normalised"},
     "property 1 by ratio": {"property_1": "ratio"},
     "property 4, both on time": {"property_4": "both"},

@@ -6,25 +6,64 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from agesched.experiment.methods import COLUMNS, Row
+from agesched.experiment.rows import Row
 
-FORMAT_VERSION = 1  # a change to `COLUMNS` makes a new one
-BUSY_SECONDS = 60
-PAGE, LOG_HEADER, FRAME_HEADER = 4096, 32, 24  # bytes, in SQLite's file format
-DAMAGE = "move it away, or choose another output folder"
-DISK = (
+FORMAT_VERSION = 1  # a change to the table makes a new one
+BUSY_SECONDS = 60  # to wait for another process's lock
+
+# Sizes in SQLite's file format, in bytes. A frame of the log begins with its page's number.
+PAGE = 4096
+LOG_HEADER = 32
+FRAME_HEADER = 24
+PAGE_NUMBER = 4
+
+DAMAGE_ADVICE = "move it away, or choose another output folder"
+DISK_ADVICE = (
     "it needs a writable disk with room, and with file locks, which many cluster file systems "
     "lack. The runs saved so far are kept"
 )
+
 WRITE_AHEAD = "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL"
-# `key` is a hash of instance, method, settings, seed and code; `saved` is in seconds since 1970.
-FIELDS = ", ".join(["key TEXT PRIMARY KEY", *(f'"{x}" NOT NULL' for x in ("saved", *COLUMNS))])
-TABLE = f"CREATE TABLE IF NOT EXISTS runs ({FIELDS}) WITHOUT ROWID"
-SCHEMA = f"BEGIN IMMEDIATE; {TABLE}; PRAGMA user_version = {FORMAT_VERSION}; COMMIT"
+SCHEMA = f"""
+    BEGIN IMMEDIATE;
+    CREATE TABLE IF NOT EXISTS runs (
+        key TEXT PRIMARY KEY,  -- a hash of instance, method, settings, seed and code
+        saved NOT NULL,  -- in seconds since 1970
+        status NOT NULL, objective NOT NULL, nodes NOT NULL, runtime NOT NULL,
+        sequence NOT NULL, lower_bound NOT NULL, "limit" NOT NULL, failure NOT NULL
+    ) WITHOUT ROWID;
+    PRAGMA user_version = {FORMAT_VERSION};
+    COMMIT
+"""
+GET = """
+    SELECT status, objective, nodes, runtime, sequence, lower_bound, "limit", failure
+    FROM runs WHERE key = ? AND saved >= ?
+"""
+PUT = """
+    REPLACE INTO runs VALUES (
+        :key, :saved,
+        :status, :objective, :nodes, :runtime, :sequence, :lower_bound, :limit, :failure
+    )
+"""
+
+
+class StoreError(ValueError):
+    """The run store cannot be used. The message names the file, the cause and the way out."""
 
 
 class Store:
-    """Each row is committed by itself, so a crash loses no finished run and leaves no half row."""
+    """Each row is committed by itself, so a crash loses no finished run and leaves no half row.
+
+    Parameters
+    ----------
+    path
+        The file. It is made, with its folder, if it is missing.
+
+    Raises
+    ------
+    StoreError
+        Here and in each method: if the file is damaged or of a newer format, or the disk fails.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -32,10 +71,11 @@ class Store:
         with self._explained():
             _check_length(path)
             self._database = sqlite3.connect(path, timeout=BUSY_SECONDS, isolation_level=None)
+            self._database.row_factory = sqlite3.Row
             (version,) = self._database.execute("PRAGMA user_version").fetchone()
             if version > FORMAT_VERSION:
                 self.close()
-                raise ValueError(
+                raise StoreError(
                     f"{path} has format version {version}, and this agesched reads up to "
                     f"{FORMAT_VERSION}: upgrade agesched, or choose another output folder"
                 )
@@ -47,18 +87,23 @@ class Store:
                 self._database.executescript(SCHEMA)
 
     def get(self, key: str, since: float = 0) -> Row | None:
-        """The run with this key, unless it was saved before `since`."""
-        query = "SELECT * FROM runs WHERE key = ? AND saved >= ?"
+        """The run with this key, unless it was saved before `since`, in seconds since 1970."""
         with self._explained():
-            values = self._database.execute(query, (key, since)).fetchone()
-        return None if values is None else dict(zip(COLUMNS, values[2:], strict=True))
+            record = self._database.execute(GET, (key, since)).fetchone()
+        if record is None:
+            return None
+        row: Row = {**record}  # type: ignore[typeddict-item]
+        if isinstance(record["nodes"], bytes):  # some stores hold a numpy integer's bytes
+            row["nodes"] = int.from_bytes(record["nodes"], "little")
+        return row
 
     def put(self, key: str, row: Row) -> None:
-        values = key, time.time(), *(row[column] for column in COLUMNS)
+        """Save a run, in the place of any other with this key."""
         with self._explained():
-            self._database.execute(f"REPLACE INTO runs VALUES (?{', ?' * len(COLUMNS)}, ?)", values)
+            self._database.execute(PUT, {"key": key, "saved": time.time(), **row})
 
     def close(self) -> None:
+        """Release the file."""
         self._database.close()
 
     @contextmanager
@@ -66,9 +111,9 @@ class Store:
         try:
             yield
         except sqlite3.DatabaseError as error:
-            advice = DISK if isinstance(error, sqlite3.OperationalError) else DAMAGE
+            advice = DISK_ADVICE if isinstance(error, sqlite3.OperationalError) else DAMAGE_ADVICE
             message = f"{self._path} cannot be used as a run store ({error}): {advice}"
-            raise ValueError(message) from None
+            raise StoreError(message) from None
 
 
 def _check_length(path: Path) -> None:
@@ -76,10 +121,14 @@ def _check_length(path: Path) -> None:
 
     A full disk can leave such a page too. The write-ahead log then still holds all of it.
     """
-    pages, extra = divmod(path.stat().st_size if path.exists() else 0, PAGE)
-    if extra:
-        log = path.with_name(f"{path.name}-wal")
-        frames = log.read_bytes() if log.exists() else b""
-        starts = range(LOG_HEADER, len(frames) - PAGE, FRAME_HEADER + PAGE)
-        if pages + 1 not in (int.from_bytes(frames[start : start + 4]) for start in starts):
-            raise sqlite3.DatabaseError("its end is missing")
+    size = path.stat().st_size if path.exists() else 0
+    whole_pages, rest = divmod(size, PAGE)
+    if rest and whole_pages + 1 not in _pages_in_log(Path(f"{path}-wal")):
+        raise sqlite3.DatabaseError("its end is missing")
+
+
+def _pages_in_log(log: Path) -> list[int]:
+    """The numbers, from 1, of the pages that a write-ahead log holds in full."""
+    frames = log.read_bytes() if log.exists() else b""
+    starts = range(LOG_HEADER, len(frames) - PAGE, FRAME_HEADER + PAGE)
+    return [int.from_bytes(frames[start : start + PAGE_NUMBER]) for start in starts]

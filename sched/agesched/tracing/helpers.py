@@ -1,15 +1,16 @@
 """A user's helpers that go on using a global's old value, and how to make them read it again.
 
 They are the functions under ``numba.njit``, ``register_jitable``, ``numba.extending.overload`` and
-``functools.cache``. numba has no public way to drop its machine code, so this module alone uses
-its private attributes.
+``functools.cache``. numba has no public way to drop its machine code, hence the private attributes.
 """
 
-import ctypes
 import functools
 import gc
+from _ctypes import CFuncPtr
+from ctypes import CDLL
 from types import FunctionType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numba.core.caching import NullCache
@@ -20,19 +21,23 @@ from numba.core.typing import Signature
 from numba.core.typing.templates import builtin_registry
 from numba.experimental.jitclass._box import Box
 from numba.experimental.jitclass.base import JitClassType
-from numba.extending import is_jitted
 from numba.stencils.stencil import StencilFunc
 
 from agesched.tracing.libraries import is_library, is_own, module_of
 
 CACHED = type(functools.cache(len))
+JITTED: Any = CPUDispatcher
+FUNCTIONS = (FunctionType, CACHED, JITTED)  # the kinds whose Python code can be followed
+MACHINE_CODE = (CFunc, JitClassType, Box, StencilFunc, CDLL, CFuncPtr)
 CHECKED = {"boundscheck": True, "parallel": False}  # a parallel loop would lose the IndexError
-MACHINE_CODE = (CFunc, JitClassType, Box, StencilFunc, ctypes.CDLL, ctypes._CFuncPtr)
+
+KEYS: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
+"""The key of each helper's trace, when it was last brought up to date."""
 
 
 def is_compiled(function: object) -> bool:
     """Whether numba compiles the function, in a way that `forget` can undo."""
-    return is_jitted(function) or bool(overloads_of(function))
+    return isinstance(function, JITTED) or bool(overloads_of(function))
 
 
 def remembers(function: object) -> bool:
@@ -44,18 +49,16 @@ def is_opaque(value: Any) -> bool:
     """Whether the value is machine code that can be neither renewed nor bounds-checked."""
     if isinstance(value, MACHINE_CODE) or type(value).__module__ == "_cffi_backend":
         return True
-    if not callable(value) or isinstance(value, (type, FunctionType, CACHED, CPUDispatcher)):
+    if not callable(value) or isinstance(value, (type, *FUNCTIONS)) or not is_own(value):
         return False
-    # What is left is `numba.vectorize` and its kin, and a function of the user's own extension
-    # module, which is pickled by its name alone.
-    return is_own(value) and (
-        isinstance(value, (ReduceMixin, np.ufunc)) or isinstance(value.__reduce_ex__(4), str)
-    )
+    is_vectorized = isinstance(value, (ReduceMixin, np.ufunc))
+    # A function of the user's own extension module is pickled by its name alone.
+    return is_vectorized or isinstance(value.__reduce_ex__(4), str)
 
 
 def all_jitted() -> list[CPUDispatcher]:
     """Every function of the user's in this process that is under ``numba.njit``."""
-    return [each for each in gc.get_objects() if type(each) is CPUDispatcher and is_own(each)]
+    return [each for each in gc.get_objects() if type(each) is JITTED and is_own(each)]
 
 
 def overloads_of(function: object) -> list[Any]:
@@ -92,27 +95,19 @@ def forget(helper: Any) -> None:
     for template in overloads_of(helper):
         template._jit_options.update(CHECKED)
         template._impl_cache.clear()
-    if isinstance(helper, CPUDispatcher):
-        _drop_machine_code(helper)
-
-
-def _drop_machine_code(helper: Any) -> None:
-    """Unlike numba's ``recompile``, this keeps a declared type of the result."""
-    declared_signatures(helper)
-    helper.targetoptions.update(CHECKED)
-    helper._cache = NullCache()  # the files of ``cache=True`` hold old values, and no checks
-    helper._compiler._failed_cache.clear()
-    helper._reset_overloads()
+    # numba's own `recompile` would lose a declared type of the result.
+    if isinstance(helper, JITTED):
+        declared_signatures(helper)
+        helper.targetoptions.update(CHECKED)
+        helper._cache = NullCache()  # the files of ``cache=True`` hold old values, and no checks
+        helper._compiler._failed_cache.clear()
+        helper._reset_overloads()
 
 
 def compile_declared(helper: Any) -> None:
     """Compile a helper's declared signatures again. Any other is compiled when it is called."""
-    if is_jitted(helper) and (signatures := declared_signatures(helper)):
-        _compile(helper, signatures)
-
-
-def _compile(helper: Any, signatures: list[Signature]) -> None:
-    helper._can_compile = True
-    for signature in signatures:
-        helper.compile(signature)
-    helper.disable_compile()
+    if isinstance(helper, JITTED) and (signatures := declared_signatures(helper)):
+        helper._can_compile = True
+        for signature in signatures:
+            helper.compile(signature)
+        helper._can_compile = False

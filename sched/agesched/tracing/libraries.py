@@ -1,8 +1,9 @@
-"""Installed packages that a user's solver calls: a hash of their code as it is on disk."""
+"""Telling installed packages from the user's own code, and hashing them as they are on disk."""
 
 import functools
 import hashlib
 import pickle
+import pkgutil
 import re
 import sys
 import sysconfig
@@ -10,7 +11,7 @@ import time
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
@@ -19,29 +20,47 @@ import psutil
 HOMES = (
     Path(sysconfig.get_path("stdlib")).resolve(),
     Path(sys.base_exec_prefix, "DLLs").resolve(),  # its compiled modules, on Windows
-    Path(__file__).resolve().parents[1],  # agesched
+    Path(__file__).resolve().parent.parent,  # agesched
 )
-CODE = re.compile(r"\.(py|so(\.\d+)*|pyd|dll|dylib)$")
+SITE_FOLDERS = ("site-packages", "dist-packages")
+CODE_FILE = re.compile(r"\.(py|so(\.\d+)*|pyd|dll|dylib)$")
 IMPORT = re.compile(rb"^\s*(?:from|import) +(\w+)", re.MULTILINE)
-Stamps = tuple[tuple[str, str], ...]  # the name and the stamp of each package, sorted
-CHANGED = "changed"  # the stamp of a package edited after this process began, so of unknown code
+CLOCK_TICK = 0.02  # seconds, in a process's start time; Python imports no package that soon
+
+Stamps = tuple[tuple[str, str | None], ...]
+"""Packages by name, each with the hash of its code; None if it changed after the process began."""
+
+
+class Files(NamedTuple):
+    """What a package's files hold."""
+
+    digest: str
+    imports: set[str]
+    has_version: bool
 
 
 def is_library(module: ModuleType | None) -> bool:
     """Whether a module is installed or part of Python, and not the user's own."""
     if module is None or module.__name__ == "__main__":
         return False
-    place = vars(module).get("__file__") or next(iter(vars(module).get("__path__", ())), None)
-    if place is None:
-        return module.__name__.partition(".")[0] in sys.stdlib_module_names
-    return _is_installed(place)
+    attributes = vars(module)  # getattr would wake a module that loads lazily
+    place = attributes.get("__file__") or min(attributes.get("__path__", ()), default=None)
+    if place:
+        return _is_installed(place)
+    # It is built into Python or into a library, unless the user has made it by hand.
+    return bool(attributes.get("__spec__")) or is_standard(module)
 
 
-def module_of(function: Any) -> ModuleType | None:
-    """The loaded module that defines a function or a class."""
-    if isinstance(function, np.ufunc):  # most do not name their module
-        return sys.modules.get(pickle.whichmodule(function, function.__name__))
-    return sys.modules.get(getattr(function, "__module__", ""))
+@functools.cache
+def _is_installed(place: str) -> bool:
+    path = Path(place)
+    is_in_site = not set(SITE_FOLDERS).isdisjoint(path.parts)
+    return is_in_site or any(map(path.resolve().is_relative_to, HOMES))
+
+
+def is_standard(module: ModuleType) -> bool:
+    """Whether a module has a name from Python's standard library."""
+    return package_of(module.__name__) in sys.stdlib_module_names
 
 
 def is_own(function: object) -> bool:
@@ -49,82 +68,105 @@ def is_own(function: object) -> bool:
     return not is_library(module_of(function))
 
 
+def module_of(function: Any) -> ModuleType | None:
+    """The loaded module that defines a function or a class."""
+    if isinstance(function, np.ufunc):  # most do not name their module
+        name = pickle.whichmodule(function, function.__name__)  # type: ignore[attr-defined]
+    else:
+        name = getattr(function, "__module__", "")
+    return sys.modules.get(name)
+
+
 def package_of(module: str) -> str:
     """The first part of a module's dotted name."""
-    return module.partition(".")[0]
+    package, _, _ = module.partition(".")
+    return package
 
 
 def own_modules(names: set[str]) -> dict[str, ModuleType]:
     """The user's loaded modules that an ``import`` of one of these names could give."""
-    words = {word for name in names for word in name.split(".")}
+    words = ".".join(names).split(".")
     loaded = _own_module_names(tuple(sys.modules))
-    return {name: sys.modules[name] for name, last_word in loaded if last_word in words}
+    return {name: sys.modules[name] for name in loaded if name.split(".")[-1] in words}
 
 
 @functools.lru_cache(1)
-def _own_module_names(loaded: tuple[str, ...]) -> list[tuple[str, str]]:
-    """Each with the last word of its name."""
-    own = [name for name in sorted(loaded) if not is_library(sys.modules[name])]
-    return [(name, name.rpartition(".")[2]) for name in own]
+def _own_module_names(loaded: tuple[str, ...]) -> list[str]:
+    return sorted(name for name in loaded if not is_library(sys.modules[name]))
+
+
+def installed_packages(names: set[str]) -> set[str]:
+    """The installed packages that an ``import`` of one of these names could give."""
+    return _installed_packages().intersection(map(package_of, names))
 
 
 @functools.cache
-def _is_installed(place: str) -> bool:
-    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(Path(place).parts)
-    return is_installed or any(map(Path(place).resolve().is_relative_to, HOMES))
+def _installed_packages() -> set[str]:
+    return {module.name for module in pkgutil.iter_modules(_site_folders())}
 
 
-def stamps(packages: set[str]) -> Stamps:
-    """A hash for each package, or `CHANGED`.
-
-    A package without a version is often a user's own, edited in place. So the packages that it
-    imports are hashed too.
-    """
-    found: dict[str, str] = {}
-    waiting = set(packages)
-    while waiting := waiting - found.keys() - sys.stdlib_module_names:
-        package = waiting.pop()
-        files = {path: path.stat() for path in _code_of(package)}
-        found[package], imports, is_versioned = _read(tuple(files))
-        if any(max(stat.st_mtime, stat.st_ctime) > _started() for stat in files.values()):
-            found[package] = CHANGED
-        if not is_versioned:
-            waiting |= imports
-    return tuple(sorted(found.items()))
+def _site_folders() -> list[str]:
+    return [folder for folder in sys.path if folder.endswith(SITE_FOLDERS)]
 
 
 def environment() -> list[str]:
     """Python's version and every installed distribution's, for what a package calls in turn."""
-    folders = (Path(entry) for entry in sys.path if entry.endswith("-packages"))
-    return [sys.version, *sorted(p.name for f in folders for p in f.glob("*.*-info"))]
+    records = (record for folder in _site_folders() for record in Path(folder).glob("*.*-info"))
+    return [sys.version, *sorted(record.name for record in records)]
 
 
-def _code_of(package: str) -> list[Path]:
+def stamps(packages: set[str]) -> Stamps:
+    """Hash the code of these packages.
+
+    A package without a version is often a user's own, edited in place. So the packages that it
+    imports are hashed too.
+    """
+    found: dict[str, str | None] = {}
+    waiting = set(packages)
+    while waiting := waiting.difference(found, sys.stdlib_module_names):
+        package = waiting.pop()
+        paths = _code_files(package)
+        files = _read(paths)
+        found[package] = None if any(map(_has_changed, paths)) else files.digest
+        if not files.has_version:
+            waiting |= files.imports
+    return tuple(sorted(found.items()))
+
+
+def _code_files(package: str) -> tuple[Path, ...]:
     spec = None if package == "__main__" else find_spec(package)
     if spec is None:
-        return []
-    folders = map(Path, spec.submodule_search_locations or ())
-    inside = sorted(path for folder in folders for path in folder.rglob("*.*"))
-    paths = inside or ([Path(spec.origin)] if spec.origin else [])
-    return [path for path in paths if CODE.search(path.name) and path.is_file()]
+        return ()
+    folders = spec.submodule_search_locations or []
+    paths = sorted(path for folder in folders for path in Path(folder).rglob("*.*"))
+    paths = paths or [Path(spec.origin or "")]
+    return tuple(path for path in paths if CODE_FILE.search(path.name) and path.is_file())
 
 
 @functools.cache
-def _read(paths: tuple[Path, ...]) -> tuple[str, set[str], bool]:
-    """The hash of some files, the packages that they import, and whether they name a version."""
-    digest, imports, is_versioned = hashlib.sha256(), set(), False
+def _read(paths: tuple[Path, ...]) -> Files:
+    digest = hashlib.sha256()
+    imports: set[str] = set()
+    has_version = False
     for path in paths:
         content = path.read_bytes()
         digest.update(path.name.encode() + content)
         if path.suffix == ".py":
-            imports |= {name.decode() for name in IMPORT.findall(content)}
-            is_versioned |= b"__version__" in content
-    return digest.hexdigest(), imports, is_versioned
+            imports.update(map(bytes.decode, IMPORT.findall(content)))
+            has_version |= b"__version__" in content
+    return Files(digest.hexdigest(), imports, has_version)
+
+
+def _has_changed(path: Path) -> bool:
+    """If so, this process may have loaded either text of the file."""
+    status = path.stat()
+    return max(status.st_mtime, status.st_ctime) > _process_start()
 
 
 @functools.cache
-def _started() -> float:
+def _process_start() -> float:
     started = psutil.Process().create_time()
     if hasattr(time, "CLOCK_BOOTTIME"):  # Linux gives the boot time only to the second
-        started += time.time() - time.clock_gettime(time.CLOCK_BOOTTIME) - psutil.boot_time()
-    return started + 0.02  # the clock's tick: Python imports no package that soon
+        booted = time.time() - time.clock_gettime(time.CLOCK_BOOTTIME)
+        started += booted - psutil.boot_time()
+    return started + CLOCK_TICK

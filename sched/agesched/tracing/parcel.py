@@ -6,40 +6,68 @@ user's own code travels by value. Installed packages do not travel, and the work
 
 import functools
 import pickle
+import uuid
 from importlib import import_module
-from typing import Any
+from types import ModuleType
+from typing import Any, NamedTuple
 
 from agesched.tracing import libraries
-from agesched.tracing.fingerprint import KEYS, trace
+from agesched.tracing.fingerprint import trace
 from agesched.tracing.pickling import Pickler
+from agesched.tracing.reach import Trace
+from agesched.tracing.watching import Part
+
+
+class Contents(NamedTuple):
+    """A value, the parts of the user's code in it, and its trace's `settings` and `imports`."""
+
+    value: Any
+    parts: frozenset[Part]
+    settings: dict[tuple[str, str], object]
+    imports: dict[str, ModuleType]
 
 
 class Parcel:
-    """In this process it is the very object; pickled, it is its code, as it was last traced."""
+    """In this process it holds the very object; pickled, it holds its code, as it was traced.
 
-    def __init__(self, content: Any, stamps: libraries.Stamps) -> None:
-        self._content, self._stamps = content, stamps
-        self._code = Pickler(KEYS).dumps((content, trace(content, True).settings))
+    Parameters
+    ----------
+    value
+        A method or a problem.
+    known
+        The trace of the user's code in it. If that has a doubt, the parcel cannot be sent.
+    stamps
+        Those of the installed packages that the code uses.
+    """
+
+    def __init__(self, value: object, known: Trace, stamps: libraries.Stamps) -> None:
+        parts: frozenset[Part] = frozenset([known.digest, *known.codes])
+        self._contents: Contents | None = Contents(value, parts, known.settings, known.imports)
+        self._pickled = b"" if known.doubt else Pickler().dumps(self._contents)
+        self._stamps = stamps
+        self._serial = uuid.uuid4()
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_content": None}
+        return {**vars(self), "_contents": None}
 
-    def open(self) -> Any:
-        if self._content is not None:
-            return self._content
-        content, settings = _unpack(self._code, self._stamps)
-        for (module, name), value in settings.items():
+    def open(self) -> Contents:
+        """The contents. The libraries of this process get the settings that were traced."""
+        contents = self._contents or _unpack(self._pickled, self._stamps, self._serial)
+        for (module, name), value in contents.settings.items():
             setattr(import_module(module), name, value)
-        return content
+        return contents
 
 
 @functools.lru_cache(8)
-def _unpack(code: bytes, stamps: libraries.Stamps) -> tuple[Any, dict[Any, Any]]:
-    for package, _ in set(stamps).difference(libraries.stamps({name for name, _ in stamps})):
+def _unpack(pickled: bytes, stamps: libraries.Stamps, _serial: uuid.UUID) -> Contents:
+    """Once for each parcel: an earlier copy of equal code may still hold a file's old text."""
+    here = libraries.stamps(set(dict(stamps)))
+    if differing := set(stamps).difference(here):
+        package, _ = min(differing)
         raise RuntimeError(
             f"a worker lacks {package}, or has another one: "
             "install the same versions on the workers, and restart them"
         )
-    content, settings = pickle.loads(code)
-    trace(content, whole_modules=True)
-    return content, settings
+    contents = pickle.loads(pickled)
+    trace((contents.value, contents.imports), whole_modules=True)  # compiles declared signatures
+    return contents

@@ -8,7 +8,7 @@ memory, where it would otherwise write down a name to import.
 import functools
 import io
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
@@ -31,22 +31,15 @@ class Overload(NamedTuple):
     """The arguments with which ``numba.extending.overload`` gave a function its compiled form."""
 
     implementation: Callable[..., Any]
-    jit_options: dict[str, Any]
+    jit_options: Any
     strict: bool
     inline: Any
 
 
 class Pickler(cloudpickle.Pickler):
-    """Pickles the user's functions, classes and modules as they are in memory.
+    """Pickles the user's functions, classes and modules as they are in memory, once traced."""
 
-    Parameters
-    ----------
-    keys
-        For helpers under ``numba.njit``: the keys under which a worker may keep their machine code.
-    """
-
-    def __init__(self, keys: Mapping[Any, str]) -> None:
-        self._keys = keys
+    def __init__(self) -> None:
         self._stream = io.BytesIO()
         super().__init__(self._stream)
 
@@ -77,12 +70,16 @@ class Pickler(cloudpickle.Pickler):
         if isinstance(value, CPUDispatcher):
             options = {**value.targetoptions, **helpers.CHECKED, "locals": value.locals}
             signatures = helpers.declared_signatures(value)
-            return _jitted, (self._keys.get(value), value.py_func, signatures, options)
+            return _jitted, (self._key_of(value), value.py_func, signatures, options)
         if isinstance(value, helpers.CACHED):
             return _cached, (value.__wrapped__, value.cache_parameters())
         if isinstance(value, FunctionType):
             return self._reduce_function(value)
         return super().reducer_override(value)
+
+    def _key_of(self, helper: CPUDispatcher) -> str:
+        """The key under which a worker may keep the helper's machine code."""
+        return helpers.KEYS[helper]
 
     def _reduce_function(self, function: FunctionType) -> Any:
         make, arguments, state, _, _, set_state = super().reducer_override(function)
@@ -108,8 +105,8 @@ def _complete_function(
 ) -> None:
     set_state, state, overloads = parts
     set_state(function, state)
-    for implementation, *options in overloads:
-        overload(function, *options)(implementation)
+    for implementation, jit_options, strict, inline in overloads:
+        overload(function, jit_options, strict, inline)(implementation)
 
 
 def _jitted(

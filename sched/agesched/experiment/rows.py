@@ -1,0 +1,99 @@
+"""One run as a row of a table. What a user's solver returns is checked on the way."""
+
+import dataclasses
+import math
+import time
+from typing import TypedDict
+
+from agesched.experiment.methods import Solver
+from agesched.problem import Problem, Variant, checks, evaluate
+from agesched.problem.model import cost_tolerance
+from agesched.solvers import Result, Status
+
+FAILED = "failed"  # the status of a run that gave no valid answer
+
+
+class Row(TypedDict):
+    """The fields of a `Result` that a table keeps, and why the run failed, if it did."""
+
+    status: str
+    objective: float
+    nodes: int
+    runtime: float
+    sequence: str
+    lower_bound: float
+    limit: str
+    failure: str
+
+
+COLUMNS = tuple(Row.__annotations__)
+
+
+def row_of(result: Result) -> Row:
+    """The row of a result, in Python's own types: SQLite would store numpy's as bytes."""
+    return Row(
+        status=str(result.status),
+        objective=float(result.objective),
+        nodes=int(result.nodes),
+        runtime=float(result.runtime),
+        sequence=" ".join(map(str, result.sequence)),
+        lower_bound=float(result.lower_bound),
+        limit=str(result.limit or ""),
+        failure="",
+    )
+
+
+def run_solver(solver: Solver, problem: Problem, seed: int) -> Row:
+    """Call a user's solver. An exception or an infeasible sequence gives a failed row."""
+    least_cost = -math.inf if isinstance(problem, Variant) else 0.0
+    started = time.perf_counter()
+    try:
+        answer = solver(problem, seed)
+        runtime = time.perf_counter() - started
+        if isinstance(answer, Result):
+            return row_of(_verified(answer, problem))
+        schedule = evaluate(problem, answer)
+    except (Exception, SystemExit) as error:
+        runtime = time.perf_counter() - started
+        return _failed(f"{type(error).__name__}: {error}", (), least_cost, runtime)
+    if not schedule.feasible:
+        late = ", ".join(map(str, schedule.late))
+        return _failed(
+            f"infeasible: late jobs of B: {late}", schedule.sequence, least_cost, runtime
+        )
+    cost = schedule.objective
+    return row_of(Result(Status.FEASIBLE, cost, least_cost, schedule.sequence, runtime, nodes=0))
+
+
+def _failed(cause: str, sequence: tuple[int, ...], least_cost: float, runtime: float) -> Row:
+    row = row_of(Result(Status.UNKNOWN, math.inf, least_cost, sequence, runtime, nodes=0))
+    return {**row, "status": FAILED, "failure": cause}
+
+
+def _verified(result: Result, problem: Problem) -> Result:
+    """The result with our own cost of its sequence, if nothing in it is false on its face."""
+    checks.whole("nodes", result.nodes)
+    checks.number("runtime", result.runtime)
+    status = Status(result.status)
+    if result.limit and status in (Status.OPTIMAL, Status.INFEASIBLE):
+        raise ValueError(f"a search that hit a limit has no proof, which contradicts {result!r}")
+
+    schedule = evaluate(problem, result.sequence) if len(result.sequence) else None
+    if schedule and schedule.feasible:
+        cost = schedule.objective
+        tolerance = cost_tolerance(cost, unit=0)
+        is_true = (
+            status in (Status.OPTIMAL, Status.FEASIBLE)
+            and abs(result.objective - cost) <= tolerance
+            and result.lower_bound <= cost + tolerance
+        )
+    else:
+        cost = math.inf
+        is_true = (
+            status in (Status.INFEASIBLE, Status.UNKNOWN)
+            and result.objective == cost
+            and result.lower_bound <= cost  # which NaN is not
+        )
+    if not is_true:
+        raise ValueError(f"its sequence costs {cost!r} on this case, which contradicts {result!r}")
+    return dataclasses.replace(result, objective=cost)

@@ -1,0 +1,71 @@
+"""A run in the form in which a worker gets it, and carrying it out."""
+
+from contextlib import nullcontext
+from typing import Any, NamedTuple
+
+from agesched.experiment.methods import Builtin, Method
+from agesched.experiment.rows import Row, row_of, run_solver
+from agesched.problem import Problem
+from agesched.solvers import solve
+from agesched.solvers.methods import METHODS
+from agesched.solvers.runtime import sources
+from agesched.tracing.parcel import Contents, Parcel
+from agesched.tracing.watching import dependence, watching
+
+NO_PARTS: frozenset[Any] = frozenset()
+
+
+class Task(NamedTuple):
+    """All that a worker needs for one run. What holds a user's code comes in a `Parcel`."""
+
+    key: str  # of the run in the store
+    name: str  # of the method
+    method: Builtin | Parcel
+    problem: Problem | Parcel
+    seed: int
+    source: str  # of the method, as `source_of` gives it
+    doubt: str  # why the user's code cannot be traced; it then runs in the calling process
+
+
+class Outcome(NamedTuple):
+    """A finished task."""
+
+    key: str
+    row: Row
+    doubt: str  # why the key may not cover all that the run depended on
+
+
+def source_of(method: Method) -> str:
+    """A hash of the package's code that a run uses. A user's solver needs only ``evaluate``."""
+    if isinstance(method, Builtin):
+        return METHODS[method.method].source
+    return sources.digest("agesched.problem.schedule")
+
+
+def execute(task: Task) -> Outcome:
+    """Run a task in this process, and watch what the user's code does."""
+    method = _opened(task.method)
+    problem = _opened(task.problem)
+    if task.source != source_of(method.value):
+        raise RuntimeError(
+            "a worker has other solver code, numba or numpy than this process: "
+            "restart the kernel, or install the same versions on the workers"
+        )
+    parts = method.parts | problem.parts
+    imports = {**method.imports, **problem.imports}
+    with watching(parts, imports) if parts else nullcontext():
+        row = _run(method.value, problem.value, task.seed)
+    return Outcome(task.key, row, task.doubt or dependence(parts))
+
+
+def _opened(value: Builtin | Problem | Parcel) -> Contents:
+    if isinstance(value, Parcel):
+        return value.open()
+    return Contents(value, NO_PARTS, settings={}, imports={})
+
+
+def _run(method: Method, problem: Problem, seed: int) -> Row:
+    if not isinstance(method, Builtin):
+        return run_solver(method, problem, seed)
+    options: dict[str, Any] = {"seed": seed, **method.options}
+    return row_of(solve(problem, method.method, **options))
