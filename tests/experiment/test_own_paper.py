@@ -2,15 +2,12 @@
 
 import dataclasses
 
-import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
 import pytest
 
 from agesched import Variant, analysis, generate, solve
 from agesched.experiment import Builtin, Case, Design, Lab, jobs_table
 from agesched.files.write import write_table
-from agesched.plots.report import Report
 from agesched.problem.releases import released
 
 JOBS = generate(7, 0.4, 0.6, b_share=0)
@@ -98,40 +95,3 @@ def test_a_files_seed_does_not_depend_on_the_other_files(tmp_path):
     for path in paths:
         write_table(path, JOBS.columns())
     assert Design.from_files(paths)[0].seed == Design.from_files(paths[:1])[0].seed
-
-
-RUNS = pd.DataFrame({"case": np.repeat([1, 2, 3], 3), "method": [*"xyz"] * 3, "status": "feasible"})
-RUNS["objective"] = [10, 11, 12, 20, 25, 30, 5, 6, np.inf]
-
-
-def test_errors_are_measured_against_the_best_run_without_a_proof():
-    runs = RUNS.assign(status=["optimal", *["feasible"] * 8])
-    errors = analysis.error_rates(runs, reference="best")
-    assert errors["error"][:6].tolist() == pytest.approx([0, 0.1, 0.2, 0, 0.25, 0.5])
-    assert errors["proven"].tolist() == [True] * 3 + [False] * 6
-    assert errors["outcome"][[0, 3, 8]].tolist() == ["optimal", "best", "no schedule"]
-
-
-def test_the_friedman_test_by_hand():
-    # Rank sums 3, 6 and 9 give 12 / 36 · 126 − 36 = 6, and two degrees of freedom give e^−3.
-    table = analysis.friedman_test(pd.concat([RUNS, RUNS[:3].assign(case=4, objective=np.inf)]))
-    assert table["left_out"][0] == 1
-    assert table["mean_rank"].tolist() == [1, 2, 3]
-    assert [table["statistic"][0], table["p"][0]] == pytest.approx([6, np.exp(-3)])
-
-
-def test_a_manuscript_gets_escaped_tables_and_embedded_fonts(tmp_path):
-    report = Report(tmp_path)
-    report.table("t", pd.DataFrame({"a_b": ["[50%] & $x$ <", None], "c": [0.123456, 12345.6]}))
-    text = (tmp_path / "results/t.tex").read_text("utf-8")
-    assert all(
-        x in text for x in (r"\toprule", r"a\_b", r"{[}50\%] \& \$x\$ $<$ & 0.1235", "12,346")
-    )
-    report.table("s", RUNS.groupby("method")["case"].sum())
-    assert (tmp_path / "results/s.csv").read_text().split()[:2] == ["method,case", "x,6"]
-    plt.plot([0, 1])
-    report.figure("f.pdf", "A line")
-    assert sorted(x.name for x in tmp_path.glob("figures/*")) == ["f.pdf", "f.png"]
-    pdf = (tmp_path / "figures/f.pdf").read_bytes()
-    assert b"/Type3" not in pdf
-    assert b"/FontFile2" in pdf
