@@ -9,45 +9,77 @@ import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from agesched.study.manifest import machine
-from benchmarks import ablation, models, reach, rules, solving, tooling, variants
+from benchmarks import ablation, against, models, reach, rules, solving, tooling, variants
 
-ROWS, DOCS = Path(__file__).parent / "rows", Path(__file__).parents[1] / "docs"
-SUITES: dict[str, tuple[Callable, Callable]] = {  # how to measure, and how to make the table
-    "peers": (solving.peers, solving.peers_table),
-    "didppy": (solving.didppy, solving.didppy_table),
-    "proofs": (solving.proofs, solving.proofs_table),
-    "families": (reach.families, reach.families_table),
-    "200": (reach.two_hundred, solving.each_run),
-    "ablation": (ablation.ablation, ablation.ablation_table),
-    "tanaka": (reach.tanaka, reach.tanaka_table),
-    "geiger": (reach.geiger, reach.geiger_table),
-    "anytime": (solving.anytime, solving.anytime_table),
-    "pymoo": (solving.pymoo, solving.pymoo_table),
-    "large": (solving.large, solving.each_run),
-    "orlib": (solving.orlib, solving.orlib_table),
-    "curves": (models.curves, models.curves_table),
-    "variants": (variants.models, variants.models_table),
-    "machines": (variants.machines, variants.machines_table),
-    "rules": (rules.rules, rules.rules_table),
-    "responses": (tooling.responses, pd.DataFrame),
-    "scaling": (tooling.scaling, pd.DataFrame),
-    "solvers-against": (models.solvers_against, models.solvers_against_table),
-    "study-against": (models.study_against, pd.DataFrame),
+ROWS = Path(__file__).parent / "rows"
+DOCS = Path(__file__).parents[1] / "docs"
+TABLE = re.compile(r"(?P<marker><!-- suite: (?P<suite>\S+) -->\n\n)(\|.*\n)*")
+
+
+class Suite(NamedTuple):
+    """One benchmark."""
+
+    measure: Callable[[argparse.Namespace], pd.DataFrame]  # gives the rows
+    table: Callable[[pd.DataFrame], pd.DataFrame] = pd.DataFrame  # by default, the rows as they are
+    needs: str | None = None  # an option that names a folder
+
+
+PROOFS = {
+    "peers": Suite(solving.peers, solving.peers_table),
+    "didppy": Suite(solving.didppy, solving.didppy_table),
+    "proofs": Suite(solving.proofs, solving.proofs_table),
+    "families": Suite(reach.families, reach.families_table),
+    "200": Suite(reach.two_hundred, solving.each_run),
+    "ablation": Suite(ablation.ablation, ablation.ablation_table),
+    "tanaka": Suite(reach.tanaka, reach.tanaka_table, needs="large"),
+    "orlib": Suite(solving.orlib, solving.orlib_table, needs="orlib"),
 }
-NEEDS = {
-    "orlib": "orlib",
-    "tanaka": "large",
-    "geiger": "large",
-    "solvers-against": "against",
-    "study-against": "against",
+WITHOUT_PROOFS = {
+    "geiger": Suite(reach.geiger, reach.geiger_table, needs="large"),
+    "anytime": Suite(solving.anytime, solving.anytime_table),
+    "pymoo": Suite(solving.pymoo, solving.pymoo_table),
+    "large": Suite(solving.large, solving.each_run),
 }
+OTHER_MODELS = {
+    "curves": Suite(models.curves, models.curves_table),
+    "variants": Suite(variants.models, variants.models_table),
+    "machines": Suite(variants.machines, variants.machines_table),
+    "rules": Suite(rules.rules, rules.rules_table),
+}
+UPKEEP = {
+    "responses": Suite(tooling.responses),
+    "scaling": Suite(tooling.scaling),
+    "solvers-against": Suite(against.solvers, against.solvers_table, needs="against"),
+    "study-against": Suite(against.study, needs="against"),
+}
+SUITES = PROOFS | WITHOUT_PROOFS | OTHER_MODELS | UPKEEP
 
 
 def main() -> None:
+    options = parsed_options()
+    if options.tables:
+        update_docs()
+        return
+    print(", ".join(f"{name}: {value}" for name, value in machine().items()))
+    for name in options.suites or SUITES:
+        suite = SUITES[name]
+        if lacks_folder(suite, options):
+            print(f"{name} is skipped without --{suite.needs} DIR", file=sys.stderr)
+            continue
+        rows = suite.measure(options).reset_index(drop=True)
+        if options.keep:
+            rounded = rows.round({"seconds": 4, "peak_mb": 4})
+            rounded.to_csv(ROWS / f"{name}.csv", index=False)
+            update_docs()
+        print(f"\n## {name}\n\n{markdown(suite.table(rows))}", flush=True)
+
+
+def parsed_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)}; default: all")
     parser.add_argument("--orlib", type=Path, metavar="DIR", help="OR-Library's wt files")
@@ -59,36 +91,19 @@ def main() -> None:
     parser.add_argument("--keep", action="store_true", help="save the rows, and update the docs")
     parser.add_argument("--tables", action="store_true", help="only update the docs from the rows")
     options = parser.parse_args()
-    if options.tables:
-        return update_docs()
-    if unknown := set(options.suites) - set(SUITES):
-        parser.error(f"unknown suite {unknown.pop()!r}")
-    lacking = {name: flag for name, flag in NEEDS.items() if not getattr(options, flag)}
-    for name in lacking.keys() & set(options.suites):
-        parser.error(f"the suite {name} needs --{lacking[name]} DIR")
-    print(", ".join(f"{name}: {value}" for name, value in machine().items()))
-    for name in options.suites or SUITES:
-        if name in lacking:
-            print(f"{name} is skipped without --{lacking[name]} DIR", file=sys.stderr)
-        else:
-            rows = SUITES[name][0](options).reset_index(drop=True)
-            if options.keep:
-                rows.round(dict.fromkeys(["seconds", "peak_mb"], 4)).to_csv(
-                    ROWS / f"{name}.csv", index=False
-                )
-                update_docs()
-            print(f"\n## {name}\n\n{markdown(SUITES[name][1](rows))}", flush=True)
-    return None
+    for name in options.suites:
+        if name not in SUITES:
+            parser.error(f"unknown suite {name!r}")
+        if lacks_folder(SUITES[name], options):
+            parser.error(f"the suite {name} needs --{SUITES[name].needs} DIR")
+    # Python would else import this checkout's package, and compare it with itself.
+    if options.against and not (options.against / "sched/agesched").is_dir():
+        parser.error(f"{options.against} is no checkout: it lacks sched/agesched")
+    return options
 
 
-def with_tables(page: str) -> str:
-    """The page with the table under each ``<!-- suite: NAME -->`` made afresh from its rows."""
-
-    def table(match: re.Match) -> str:
-        rows = pd.read_csv(ROWS / f"{match[2]}.csv")
-        return f"{match[1]}{markdown(SUITES[match[2]][1](rows))}\n"
-
-    return re.sub(r"(<!-- suite: (\S+) -->\n\n)(\|.*\n)*", table, page)
+def lacks_folder(suite: Suite, options: argparse.Namespace) -> bool:
+    return suite.needs is not None and getattr(options, suite.needs) is None
 
 
 def update_docs() -> None:
@@ -96,14 +111,29 @@ def update_docs() -> None:
         path.write_text(with_tables(path.read_text("utf-8")), "utf-8")
 
 
-def markdown(table: pd.DataFrame) -> str:
-    def cell(value: object) -> str:
-        if not isinstance(value, float):
-            return str(value)
-        return "–" if pd.isna(value) else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+def with_tables(page: str) -> str:
+    """The page with the table under each ``<!-- suite: NAME -->`` made afresh from its rows."""
 
-    rows = [table.columns, ["---"] * table.shape[1], *table.itertuples(index=False)]
+    def fresh(match: re.Match) -> str:
+        name = match["suite"]
+        table = SUITES[name].table(pd.read_csv(ROWS / f"{name}.csv"))
+        return f"{match['marker']}{markdown(table)}\n"
+
+    return TABLE.sub(fresh, page)
+
+
+def markdown(table: pd.DataFrame) -> str:
+    rule = ["---"] * len(table.columns)
+    rows = [table.columns, rule, *table.itertuples(index=False)]
     return "\n".join(f"| {' | '.join(map(cell, row))} |" for row in rows)
+
+
+def cell(value: object) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    if pd.isna(value):
+        return "–"
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
 if __name__ == "__main__":

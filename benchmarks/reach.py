@@ -23,15 +23,20 @@ GEIGER_OPTIMA = {1: 661265390, 6: 467732166, 11: 229652979, 16: 67040144, 21: 10
 
 def families(options: Namespace) -> pd.DataFrame:
     """Ten seconds each, on three seeds that neither the study nor the tests use."""
-    seeds = range(1000 + options.seed, 1003 + options.seed)
-    drawn = ((seed, case) for n in (60, 100) for seed in seeds for case in family_cases(n, seed))
-    return race(options, [case.variant(case.instance, seed=seed) for seed, case in drawn], exact=10)
+    cases = [
+        case.variant(case.instance, seed=seed)  # the same case, with its seed as a label
+        for n in (60, 100)
+        for seed in range(1000 + options.seed, 1003 + options.seed)
+        for case in family_cases(n, seed)
+    ]
+    return race(options, cases, exact=10)
 
 
 def families_table(runs: pd.DataFrame) -> pd.DataFrame:
-    runs["open"] = (runs["family"] + runs["gap"].map(" ({:.2g}%)".format)).mask(runs["proven"])
-    unproven = {"unproven (gap)": ("open", lambda names: "; ".join(names.dropna()))}
-    return proofs_by(runs.sort_values(["n", "tau"]), ["n", "tau", "due_range"], **unproven)
+    with_gap = runs["family"] + runs["gap"].map(" ({:.2g}%)".format)
+    runs = runs.assign(unproven=with_gap.mask(runs["proven"])).sort_values(["n", "tau"])
+    listed = {"unproven (gap)": ("unproven", lambda names: "; ".join(names.dropna()))}
+    return proofs_by(runs, ["n", "tau", "due_range"], **listed)
 
 
 def two_hundred(options: Namespace) -> pd.DataFrame:
@@ -40,6 +45,7 @@ def two_hundred(options: Namespace) -> pd.DataFrame:
 
 
 def _numbers(path: Path) -> np.ndarray:
+    """All but the first, which is the number of jobs."""
     return np.array(path.read_text().split()[1:], float)
 
 
@@ -50,36 +56,38 @@ def _files(options: Namespace, pattern: str) -> list[Path]:
 
 
 def _sips(program: Path, path: Path) -> dict[str, Any]:
-    started = time.perf_counter()
     call = [str(program.resolve()), "-tl", str(SIPS_SECONDS), str(path)]
-    found = re.search(
-        r"Optimal solution: (\d+)", subprocess.run(call, capture_output=True, text=True).stdout
-    )
-    seconds, cost = time.perf_counter() - started, float(found[1]) if found else np.nan
+    started = time.perf_counter()
+    output = subprocess.run(call, capture_output=True, text=True).stdout
+    seconds = time.perf_counter() - started
+    found = re.search(r"Optimal solution: (\d+)", output)
     return {
         "file": path.name,
         "solver": "SiPS",
         "proven": bool(found),
-        "cost": cost,
+        "cost": float(found[1]) if found else np.nan,
         "seconds": seconds,
     }
 
 
 def tanaka(options: Namespace) -> pd.DataFrame:
     """Tanaka's 300-job instances: α = 0, and no jobs of B. Beside SiPS, if its path is given."""
-    paths, cases = _files(options, "wt300_*.dat"), []
+    paths = _files(options, "wt300_*.dat")
+    cases = []
     for path in paths:
         processing, due, weight = _numbers(path).reshape(-1, 3).T
         cases.append(Case({"file": path.name}, sched.Instance(processing, due, weight, alpha=0)))
     runs = race(options, cases, exact=SIPS_SECONDS)
     if options.sips:
         calls = (delayed(_sips)(options.sips, path) for path in paths)
-        runs = pd.concat([runs, pd.DataFrame(Parallel(options.workers, prefer="threads")(calls))])
+        rows = Parallel(options.workers, prefer="threads")(calls)
+        runs = pd.concat([runs, pd.DataFrame(rows)])
     return runs
 
 
 def tanaka_table(runs: pd.DataFrame) -> pd.DataFrame:
-    if (runs[runs["proven"]].groupby("file")["cost"].nunique() > 1).any():
+    optima_per_file = runs[runs["proven"]].groupby("file")["cost"].nunique()
+    if optima_per_file.max() > 1:
         raise RuntimeError("two proven optima of one instance differ")
     quickest = runs["seconds"] == runs.groupby("file")["seconds"].transform("min")
     columns = {"total s, all": ("all", "sum"), "quicker on": ("quickest", "sum")}
@@ -97,5 +105,10 @@ def geiger(options: Namespace) -> pd.DataFrame:
 
 
 def geiger_table(runs: pd.DataFrame) -> pd.DataFrame:
-    runs["above the optimum %"] = 100 * (runs["cost"] / runs["instance"].map(GEIGER_OPTIMA) - 1)
-    return runs[["instance", "above the optimum %", "gap"]].rename(columns={"gap": "our gap %"})
+    optimum = runs["instance"].map(GEIGER_OPTIMA)
+    columns = {
+        "instance": runs["instance"],
+        "above the optimum %": 100 * (runs["cost"] / optimum - 1),
+        "our gap %": runs["gap"],
+    }
+    return pd.DataFrame(columns)

@@ -7,26 +7,29 @@ import pandas as pd
 
 import agesched as sched
 from agesched.experiment import Case
-from benchmarks.harness import instances, proofs_by, race
+from benchmarks.harness import ZERO_COST, instances, proofs_by, race
 
 CASE = ["n", "tau", "due_range", "replication"]
 
 
 def with_excess(runs: pd.DataFrame) -> pd.DataFrame:
     """Add each run's percentage above the cost that ``exact`` proved."""
-    proven = runs[(runs["solver"] == "exact") & runs["proven"]].set_index(CASE)["cost"]
-    optimum = runs.join(proven.rename("optimum"), on=CASE)["optimum"]
-    if (runs["cost"] < optimum * (1 - 1e-9) - 1e-6).any():
+    proofs = runs.query("solver == 'exact' and proven")
+    optima = proofs.set_index(CASE)["cost"].rename("optimum")
+    optimum = runs.join(optima, on=CASE)["optimum"]
+    cost = runs["cost"]
+    if (cost < optimum * (1 - 1e-9) - ZERO_COST).any():
         raise RuntimeError("a schedule beats a proven optimum")
-    excess = (100 * (runs["cost"] / optimum - 1)).mask(runs["cost"] <= optimum + 1e-6, 0.0)
-    return runs.assign(excess=excess)
+    excess = 100 * (cost / optimum - 1)
+    return runs.assign(excess=excess.mask(cost <= optimum + ZERO_COST, 0.0))
 
 
 def peers(options: Namespace) -> pd.DataFrame:
     """Ten seconds each, on four of the cells."""
-    small, rest = (instances(options, n, 1, due_ranges=[0.2, 0.6]) for n in (12, [12, 20, 40]))
-    limits = dict.fromkeys(["exact", "didppy", "cpsat", "pymoo"], 10)
-    return pd.concat([race(options, rest, **limits), race(options, small, mip=10)])
+    cases = instances(options, [12, 20, 40], 1, due_ranges=[0.2, 0.6])
+    small = instances(options, 12, 1, due_ranges=[0.2, 0.6])
+    runs = race(options, cases, exact=10, didppy=10, cpsat=10, pymoo=10)
+    return pd.concat([runs, race(options, small, mip=10)])
 
 
 def peers_table(runs: pd.DataFrame) -> pd.DataFrame:
@@ -41,9 +44,11 @@ def didppy(options: Namespace) -> pd.DataFrame:
 
 def didppy_table(runs: pd.DataFrame) -> pd.DataFrame:
     wide = with_excess(runs).pivot(index=["tau", "due_range"], columns="solver")
-    table = wide["seconds"].add_suffix(" s").assign(**{"didppy proves": wide["proven", "didppy"]})
-    ratio = table["didppy s"] / table["exact s"]
-    return table.assign(ratio=ratio, optimum=wide["cost", "exact"]).reset_index()
+    table = wide["seconds"].add_suffix(" s")
+    table["didppy proves"] = wide["proven", "didppy"]
+    table["ratio"] = table["didppy s"] / table["exact s"]
+    table["optimum"] = wide["cost", "exact"]
+    return table.reset_index()
 
 
 def proofs(options: Namespace) -> pd.DataFrame:
@@ -55,7 +60,7 @@ def proofs(options: Namespace) -> pd.DataFrame:
 
 
 def proofs_table(runs: pd.DataFrame) -> pd.DataFrame:
-    runs["τ"] = np.where(runs["tau"] < 0.5, "0.2, 0.4", "0.5, 0.6")
+    runs = runs.assign(τ=np.where(runs["tau"] < 0.5, "0.2, 0.4", "0.5, 0.6"))
     return proofs_by(runs, ["alpha", "τ", "n"], **{"peak MB": ("peak_mb", "max")})
 
 
@@ -97,8 +102,9 @@ def orlib(options: Namespace) -> pd.DataFrame:
     tables = []
     for n, values, seconds in ((40, "wtopt40.txt", 10), (100, "wtbest100b.txt", 30)):
         published = [int(word) for word in (options.orlib / values).read_text().split()]
+        path = options.orlib / f"wt{n}.txt"
         cases = [
-            Case({"n": n, "instance": k}, sched.read(options.orlib / f"wt{n}.txt", instance=k))
+            Case({"n": n, "instance": k}, sched.read(path, instance=k))
             for k in range(1, len(published) + 1)
         ]
         runs = race(options, cases, exact=seconds)

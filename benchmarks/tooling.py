@@ -10,8 +10,8 @@ import time
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 import psutil
@@ -21,16 +21,33 @@ from agesched.experiment import Design, Lab, paper_gas
 from agesched.files import bundle
 from agesched.files.write import write_table
 
+# Each method, on so many jobs that it would run for long.
+LONG_SOLVES = [
+    ("mip", 12),
+    ("bnb", 40),
+    ("exact", 200),
+    ("exact", 1000),
+    ("auto", 300),
+    *((method, 10_000) for method in ("bnb", "ga", "ils", "exact", "auto")),
+]
+CTRL_C_AFTER = 1  # second
 
-def seconds(action: Callable[[], object]) -> float:
+
+class Usage(NamedTuple):
+    seconds: float
+    peak_mb: float
+
+
+def seconds(function: Callable[..., object], *arguments: object) -> float:
+    """How long one call takes."""
     started = time.perf_counter()
-    action()
+    function(*arguments)
     return time.perf_counter() - started
 
 
-def command(folder: str, *arguments: object, **environment: str) -> tuple[float, float]:
-    """Seconds and peak MB of ``agesched`` and its children, with its compiled code in `folder`."""
-    started, peak = time.perf_counter(), 0
+def command(folder: str, *arguments: object, **environment: str) -> Usage:
+    """Run ``agesched`` in `folder`, with its compiled code there. Its children's memory counts."""
+    started = time.perf_counter()
     process = psutil.Popen(
         [sys.executable, "-m", "agesched", *map(str, arguments)],
         cwd=folder,
@@ -38,56 +55,68 @@ def command(folder: str, *arguments: object, **environment: str) -> tuple[float,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )
+    peak = 0
     while process.poll() is None:
-        with suppress(psutil.Error):
-            peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(True)]))
+        with suppress(psutil.Error):  # a child has just ended, or the wait has timed out
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
             process.wait(0.5)
     if process.returncode:
         raise RuntimeError(f"agesched {arguments} ended with code {process.returncode}")
-    return time.perf_counter() - started, peak / 1e6
+    return Usage(time.perf_counter() - started, peak / 1e6)
 
 
 def responses(options: Namespace) -> pd.DataFrame:
     """How soon things answer, in seconds."""
     rows = {}
+    example = bundle.ROOT / "examples/jobs.csv"
     with tempfile.TemporaryDirectory() as folder:
-        rows["agesched --help"] = command(folder, "--help")[0]
-        for name in ("first solve, with compilation", "a later solve"):
-            rows[name] = command(folder, "solve", bundle.ROOT / "examples/jobs.csv")[0]
+        rows["agesched --help"] = command(folder, "--help").seconds
+        rows["first solve, with compilation"] = command(folder, "solve", example).seconds
+        rows["a later solve"] = command(folder, "solve", example).seconds
+        path = Path(folder, "jobs.csv")
         for n in (10_000, 100_000):
-            path = Path(folder, "jobs.csv")
             write_table(path, sched.generate(n, 0.2, 0.6).columns())
-            rows[f"reading {n:,} jobs"] = min(seconds(partial(sched.read, path)) for _ in range(3))
+            rows[f"reading {n:,} jobs"] = min(seconds(sched.read, path) for _ in range(3))
 
-    trials = [("mip", 12), ("bnb", 40), ("exact", 200), ("exact", 1000), ("auto", 300)]
-    trials += [(method, 10_000) for method in ("bnb", "ga", "ils", "exact", "auto")]
-    sched.solve(sched.Instance([1], [1]))
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
-    overruns, delays = [], []
-    for method, n in trials:
+    _load_kernels()
+    overruns = []
+    delays = []
+    for method, n in LONG_SOLVES:
         instance = sched.generate(n, 0.2, 0.8, seed=options.seed)
-        overruns += [seconds(partial(sched.solve, instance, method, t)) - t for t in (0.1, 1, 3)]
-        timer = threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT))
-        started = time.perf_counter()
-        with suppress(KeyboardInterrupt):
-            timer.start()
-            sched.solve(instance, method, 60)
-            timer.cancel()
-        delays.append(time.perf_counter() - started - 1)
-    rows |= {"greatest overrun of a time limit": max(overruns), "slowest Ctrl-C": max(delays)}
+        for limit in (0.1, 1, 3):
+            overruns.append(seconds(sched.solve, instance, method, limit) - limit)
+        delays.append(seconds(_solve_until_ctrl_c, instance, method) - CTRL_C_AFTER)
+    rows["greatest overrun of a time limit"] = max(overruns)
+    rows["slowest Ctrl-C"] = max(delays)
     return pd.DataFrame(rows.items(), columns=["what", "seconds"])
+
+
+def _load_kernels() -> None:
+    sched.solve(sched.Instance([1], [1]))
+
+
+def _solve_until_ctrl_c(instance: sched.Instance, method: str) -> None:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    timer = threading.Timer(CTRL_C_AFTER, os.kill, (os.getpid(), signal.SIGINT))
+    with suppress(KeyboardInterrupt):
+        timer.start()
+        sched.solve(instance, method, time_limit=60)
+        timer.cancel()
 
 
 def scaling(options: Namespace) -> pd.DataFrame:
     """The four GAs on the paper's design, each time into an empty store; and the search's speed."""
 
     def experiment(replications: int, workers: int) -> float:
+        design = Design(replications=replications, seed=options.seed)
         with tempfile.TemporaryDirectory() as folder:
-            design = Design(replications=replications, seed=options.seed)
-            return seconds(partial(Lab(folder, workers).run, design, paper_gas()))
+            return seconds(Lab(folder, workers).run, design, paper_gas())
 
-    sched.solve(sched.Instance([1], [1]))
-    tenth, whole, alone = experiment(2, 2), experiment(20, 2), experiment(20, 1)
+    _load_kernels()
+    tenth = experiment(replications=2, workers=2)
+    whole = experiment(replications=20, workers=2)
+    alone = experiment(replications=20, workers=1)
     searches = [sched.solve(case.instance, "bnb") for case in Design(12, seed=options.seed)]
     speed = sum(result.nodes for result in searches) / sum(result.runtime for result in searches)
     rows = {

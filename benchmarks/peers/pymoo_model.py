@@ -28,10 +28,15 @@ class Scheduling(Problem):
 
     def _evaluate(self, orders: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         instance = self.instance
-        length, due, is_b = instance.processing[orders], instance.due[orders], instance.is_b[orders]
-        ends = np.cumsum(length * aging_factor(length.cumsum(1) - length, instance.alpha), axis=1)
-        out["F"] = (~is_b * instance.weight[orders] * np.maximum(0, ends - due)).sum(1)
-        out["G"] = (is_b * np.maximum(0, ends - latest_on_time(due))).sum(1)
+        lengths = instance.processing[orders]
+        due = instance.due[orders]
+        is_b = instance.is_b[orders]
+        work_before = lengths.cumsum(axis=1) - lengths
+        ends = np.cumsum(lengths * aging_factor(work_before, instance.alpha), axis=1)
+        costs = instance.weight[orders] * np.maximum(0, ends - due)
+        lateness = np.maximum(0, ends - latest_on_time(due))
+        out["F"] = np.where(is_b, 0, costs).sum(axis=1)
+        out["G"] = np.where(is_b, lateness, 0).sum(axis=1)
 
 
 def solve(instance: Instance, seconds: float, seed: int) -> Answer:
@@ -53,4 +58,7 @@ def solve(instance: Instance, seconds: float, seed: int) -> Answer:
         eliminate_duplicates=True,
     )
     best = minimize(Scheduling(instance), algorithm, TimeBasedTermination(seconds), seed=seed).X
-    return Answer(() if best is None else tuple(np.atleast_2d(best)[0].tolist()), False)
+    if best is None:
+        return Answer((), proven=False)
+    first = np.atleast_2d(best)[0]  # of several that tie
+    return Answer(tuple(first.tolist()), proven=False)
