@@ -13,7 +13,8 @@ import math
 import sys
 import traceback
 from collections import Counter
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -21,9 +22,12 @@ from joblib import Parallel, delayed
 import agesched as sched
 from agesched.experiment.families import CELLS, FAMILIES
 from agesched.experiment.progress import track
-from agesched.solvers.search.pareto import Search
+from agesched.problem import Problem
+from agesched.problem.curve import Aging
 from agesched.solvers.search.run import Run
-from agesched.solvers.sets import lagrangian, network
+from agesched.solvers.sets import lagrangian, levels, network
+from agesched.solvers.sets.method import search_once
+from agesched.solvers.sets.settings import SetSearchSettings
 from benchmarks import steps
 from benchmarks.ablation import SWITCHES
 from benchmarks.subsets import optimum
@@ -31,13 +35,22 @@ from benchmarks.subsets import optimum
 STUCK = 120  # seconds, after which a solve counts as stuck
 SIZES = np.arange(8, 16)
 SIZE_SHARES = 0.6**SIZES / (0.6**SIZES).sum()
-FUNCTIONS = [
+FUNCTIONS: list[Aging] = [
     lambda work, position: np.minimum((1 + work) ** 0.3, 2.5),
     lambda work, position: np.maximum((1 + work) ** -0.3, 0.3),
     lambda work, position: 1 + 0.03 * work,
     lambda work, position: 0.9**position,
     lambda work, position: 1.2 + np.sin(work / 9),
 ]
+CURVES: list[Aging] = [*10 * ["power"], *2 * ["normalised", "position"], *FUNCTIONS]
+CELL_SHARES = [0.1, 0.3, 0.3, 0.3]
+
+
+class Findings(NamedTuple):
+    """What the check of one instance found."""
+
+    faults: list[str]
+    tried: list[str]  # words for the tally
 
 
 def forced_settings(rng: np.random.Generator, n: int) -> dict[str, Any]:
@@ -46,55 +59,73 @@ def forced_settings(rng: np.random.Generator, n: int) -> dict[str, Any]:
     def sometimes(chance: float, unusual: Any, usual: Any) -> Any:
         return unusual if rng.random() < chance else usual
 
-    switches = {name: rng.random() > 0.15 for name in SWITCHES}
-    return switches | {
-        "local_search": rng.random() < 0.05,
-        "memory_limit": sometimes(0.1, 10 ** rng.uniform(-4.2, -2.5), 2),
-        "patience": sometimes(0.4, 0, 10 ** rng.uniform(-5, 0)),
-        "tuning_rounds": sometimes(0.75, int(rng.integers(1, 3)), 1000),
-        "backward_width": sometimes(0.3, 10**5, int(rng.integers(1, 3))),  # a wide one waits
-        "forward_width": int(rng.integers(1, 7)),
-        "narrow_width": sometimes(0.6, 1, 3000),
-        "vertices": sometimes(0.25, int(n * n * rng.integers(1, 8)), 10**6),
-        "few_jobs": sometimes(0.85, 1, 40),
-        "long_job": sometimes(0.5, 1, 4),
-        "suffix_weight": sometimes(0.7, 0, 0.8),
-    }
+    settings: dict[str, Any] = {name: rng.random() > 0.15 for name in SWITCHES}
+    settings["local_search"] = rng.random() < 0.05
+    settings["memory_limit"] = sometimes(0.1, 10 ** rng.uniform(-4.2, -2.5), 2)
+    settings["patience"] = sometimes(0.4, 0, 10 ** rng.uniform(-5, 0))
+    settings["tuning_rounds"] = sometimes(0.75, int(rng.integers(1, 3)), 1000)
+    settings["backward_width"] = sometimes(0.3, 10**5, int(rng.integers(1, 3)))  # a wide one waits
+    settings["forward_width"] = int(rng.integers(1, 7))
+    settings["narrow_width"] = sometimes(0.6, 1, 3000)
+    settings["vertices"] = sometimes(0.25, int(n * n * rng.integers(1, 8)), 10**6)
+    settings["few_jobs"] = sometimes(0.85, 1, 40)
+    settings["long_job"] = sometimes(0.5, 1, 4)
+    settings["suffix_weight"] = sometimes(0.7, 0, 0.8)
+    return settings
 
 
 def draw(rng: np.random.Generator) -> sched.Instance:
     """Any family on any curve, often with ties, due dates in the past, and deadlines by a hair."""
     n = int(rng.choice(SIZES, p=SIZE_SHARES))
     family = list(FAMILIES.values())[rng.integers(len(FAMILIES))]
-    curves: list[Any] = ["power"] * 10 + ["normalised", "position"] * 2 + FUNCTIONS
-    cell, aging = (
-        CELLS[rng.choice(len(CELLS), p=[0.1, 0.3, 0.3, 0.3])],
-        curves[rng.integers(len(curves))],
-    )
+    cell = CELLS[rng.choice(len(CELLS), p=CELL_SHARES)]
+    aging = CURVES[rng.integers(len(CURVES))]
     instance = family.instance(n, *cell, int(rng.integers(2**62)), aging)
-    times, due, weight = (x.copy() for x in (instance.processing, instance.due, instance.weight))
     if rng.random() < 0.3:
-        for column in (times, due, weight):
-            source, target = rng.integers(n, size=(2, n // 3))
-            column[target] = column[source]
+        instance = _with_ties(instance, rng)
     if rng.random() < 0.25:
-        due -= ~instance.is_b * (rng.random(n) < 0.4) * rng.uniform(0, due.max() + 1)
-    instance = instance.replace(processing=times, due=due, weight=weight)
+        instance = _with_overdue_jobs(instance, rng)
     if rng.random() < 0.35:
-        order = np.argsort(due + rng.normal(0, 0.2 * due.std(), n))
-        hairs = 1 + rng.choice([0, 0, 0, 1e-7, 1e-4, -1e-7], n)
-        close = rng.random(n) < np.where(instance.is_b[order], 0.9, 0.2)
-        due[order[close]] = (hairs * sched.evaluate(instance, order).completion)[close]
+        instance = _with_close_due_dates(instance, rng)
+    return instance
+
+
+def _with_ties(instance: sched.Instance, rng: np.random.Generator) -> sched.Instance:
+    columns = {name: getattr(instance, name).copy() for name in ("processing", "due", "weight")}
+    for column in columns.values():
+        source, target = rng.integers(instance.n, size=(2, instance.n // 3))
+        column[target] = column[source]
+    return instance.replace(**columns)
+
+
+def _with_overdue_jobs(instance: sched.Instance, rng: np.random.Generator) -> sched.Instance:
+    is_moved = ~instance.is_b & (rng.random(instance.n) < 0.4)
+    earlier = instance.due - rng.uniform(0, instance.due.max() + 1)
+    return instance.replace(due=np.where(is_moved, earlier, instance.due))
+
+
+def _with_close_due_dates(instance: sched.Instance, rng: np.random.Generator) -> sched.Instance:
+    """In some order, most of B's jobs and some of A's end at their due dates, or a hair off."""
+    due = instance.due.copy()
+    order = np.argsort(due + rng.normal(0, 0.2 * due.std(), instance.n))
+    hairs = rng.choice([0, 0, 0, 1e-7, 1e-4, -1e-7], instance.n)
+    is_close = rng.random(instance.n) < np.where(instance.is_b[order], 0.9, 0.2)
+    ends = (1 + hairs) * sched.evaluate(instance, order).completion
+    due[order[is_close]] = ends[is_close]
     return instance.replace(due=due)
 
 
-def just_above(instance: Any, best: sched.Result, rng: np.random.Generator) -> Any:
+def just_above(problem: Problem, best: sched.Result, rng: np.random.Generator) -> list[int] | None:
     """The cheapest of some feasible neighbours that cost more than `best`; None if none does."""
+    if not best.sequence:
+        return None
     found = []
-    for _ in range(12 * bool(best.sequence)):
-        order, place = list(best.sequence), int(rng.integers(instance.n))
-        order.insert(max(0, place + int(rng.integers(-3, 4))), order.pop(place))
-        schedule = sched.evaluate(instance, order)
+    for _ in range(12):
+        order = list(best.sequence)
+        source = int(rng.integers(problem.n))
+        target = max(0, source + int(rng.integers(-3, 4)))
+        order.insert(target, order.pop(source))
+        schedule = sched.evaluate(problem, order)
         if schedule.feasible and schedule.objective > best.objective * (1 + 1e-8) + 1e-5:
             found.append((schedule.objective, order))
     return min(found)[1] if found else None
@@ -110,57 +141,71 @@ def fault_in(result: sched.Result, least: float) -> str | None:
     return None
 
 
-def check(seed: int) -> tuple[list[str], list[str]]:
-    """The faults on one instance, and words for what was tried."""
+def _faults(seed: int, results: dict[str, sched.Result], least: float) -> list[str]:
+    """Those of some results, each under the words for how it was solved."""
+    found = {how: fault_in(result, least) for how, result in results.items()}
+    return [f"seed {seed}, {how}: {fault}" for how, fault in found.items() if fault]
+
+
+def check(seed: int) -> Findings:
+    """Solve one instance as usual, and with forced settings."""
     rng = np.random.default_rng(seed)
     instance = draw(rng)
     usual = sched.solve(instance, "exact", STUCK)
     least = optimum(instance, usual.objective * (1 + 1e-6) + 1e-3)
-    settings, initial = forced_settings(rng, instance.n), just_above(instance, usual, rng)
+    settings = forced_settings(rng, instance.n)
+    initial = just_above(instance, usual, rng)
     unusual = sched.solve(instance, "exact", STUCK, initial=initial, **settings)
-    faults = [
-        f"seed {seed}, {how}: {fault}"
-        for how, result in (("as usual", usual), (f"with {settings}", unusual))
-        if (fault := fault_in(result, least))
-    ]
-    words = [f"off: {name}" for name in SWITCHES if not settings[name]]
-    words += [f"ran: {part}" for part in unusual.statistics]
-    return faults, [*words, f"{instance.n} jobs", f"ended {unusual.status}"]
+    tried = [f"{instance.n} jobs", f"ended {unusual.status}"]
+    tried += [f"off: {name}" for name in SWITCHES if not settings[name]]
+    tried += [f"ran: {part}" for part in unusual.statistics]
+    return Findings(_faults(seed, {"as usual": usual, f"with {settings}": unusual}, least), tried)
 
 
-def check_variant(seed: int) -> tuple[list[str], list[str]]:
-    """As `check`. A third solve is a narrow search, under a coarse bound at any multipliers."""
+def check_variant(seed: int) -> Findings:
+    """As `check`, on a variant. A third solve is one narrow search."""
     rng = np.random.default_rng(seed)
     variant = steps.draw(rng)
-    least, usual = steps.optimum(variant), sched.solve(variant, "exact", STUCK)
-    settings: dict[str, Any] = {"forward_width": 1, "vertices": int(10 ** rng.uniform(2.5, 4.5))}
-    settings |= {"local_search": rng.random() < 0.1, "tuning_rounds": int(rng.integers(1, 9))}
+    usual = sched.solve(variant, "exact", STUCK)
+    settings: dict[str, Any] = {
+        "forward_width": 1,
+        "vertices": int(10 ** rng.uniform(2.5, 4.5)),
+        "local_search": rng.random() < 0.1,
+        "tuning_rounds": int(rng.integers(1, 9)),
+    }
     initial = just_above(variant, usual, rng)
     unusual = sched.solve(variant, "exact", STUCK, initial=initial, **settings)
     results = {"as usual": usual, f"with {settings}": unusual}
-    if variant.additive and (levels := network.levels_of(run := Run(variant))):
-        net = network.network_of(run, levels, int(rng.integers(1, 5)))
-        bound = lagrangian.tuned(run, net, rng.normal(3, 3, variant.n) * rng.integers(2), 0)
-        search = Search(run, run.pricer, math.inf, int(rng.integers(1, 9)), bound)
-        if (sequence := search.best()) is not None:
-            run.offer(sequence)
-        run.raise_bound(search.dropped)
-        run.limit = "memory"
-        results["in a narrow search"] = run.result()
-    faults = [f"seed {seed}, {how}: {x}" for how in results if (x := fault_in(results[how], least))]
-    words = [f"ran: {part}" for part in unusual.statistics]
-    return faults, [*words, f"step: {variant.step.__name__}", f"ended {unusual.status}"]
+    if variant.additive:
+        results["in a narrow search"] = _narrow_search(variant, rng)
+    tried = [f"step: {variant.step.__name__}", f"ended {unusual.status}"]
+    tried += [f"ran: {part}" for part in unusual.statistics]
+    return Findings(_faults(seed, results, steps.optimum(variant)), tried)
 
 
-def _check_or_report(check: Any, seed: int) -> tuple[list[str], list[str]]:
+def _narrow_search(variant: sched.Variant, rng: np.random.Generator) -> sched.Result:
+    """Under a coarse bound at any multipliers, and with no schedule that could hide its faults."""
+    run = Run(variant)
+    bound = None
+    if work_levels := levels.levels_of(run, math.inf, SetSearchSettings()):
+        coarse = network.network_of(run, work_levels, buckets=int(rng.integers(1, 5)))
+        multipliers = rng.normal(3, 3, variant.n) * rng.integers(2)
+        bound = lagrangian.bound_at(run, coarse, multipliers)
+    search_once(run, int(rng.integers(1, 9)), bound)
+    run.limit = "memory"
+    return run.result()
+
+
+def check_or_report(check: Callable[[int], Findings], seed: int) -> Findings:
     """A crash is a fault too. It needs its seed, and should not end a long run."""
     try:
         return check(seed)
     except Exception:
-        return [f"seed {seed}: {traceback.format_exc()}"], []
+        return Findings([f"seed {seed}: {traceback.format_exc()}"], tried=[])
 
 
 def main() -> None:
+    """Check the instances that the command line asks for, and print the faults and the tally."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.soundness", description=__doc__)
     parser.add_argument("--count", type=int, default=100_000, help="of instances")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first one")
@@ -168,15 +213,18 @@ def main() -> None:
     parser.add_argument("--variants", action="store_true", help="users' steps, not instances")
     options = parser.parse_args()
     chosen = check_variant if options.variants else check
-    calls = (delayed(_check_or_report)(chosen, options.first + k) for k in range(options.count))
+    seeds = range(options.first, options.first + options.count)
+    calls = (delayed(check_or_report)(chosen, seed) for seed in seeds)
     outcomes = Parallel(options.workers, return_as="generator")(calls)
     tally = Counter(instances=options.count, faults=0)
-    for faults, words in track(outcomes, options.count, "instances"):
-        tally.update(words + ["faults"] * len(faults))
-        for fault in faults:
+    for findings in track(outcomes, options.count, "instances"):
+        tally.update(findings.tried)
+        tally["faults"] += len(findings.faults)
+        for fault in findings.faults:
             print(fault, flush=True)
-    print(*(f"{count:>9,} {word}" for word, count in sorted(tally.items())), sep="\n")
-    sys.exit(tally["faults"] > 0)
+    for words, count in sorted(tally.items()):
+        print(f"{count:>9,} {words}")
+    sys.exit(1 if tally["faults"] else 0)
 
 
 if __name__ == "__main__":

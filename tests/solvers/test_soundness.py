@@ -12,8 +12,13 @@ from benchmarks import soundness, subsets
 from tests.support import awkward, brute_force, close_to
 
 
+def _faults_of(check, seeds):
+    for seed in seeds:
+        yield from soundness.check_or_report(check, seed).faults
+
+
 def faults(seeds):
-    return (fault for seed in seeds for fault in soundness.check(seed)[0])
+    return _faults_of(soundness.check, seeds)
 
 
 def _forgetting_what_it_drops(following):
@@ -49,7 +54,7 @@ def test_exact_agrees_with_the_dynamic_programme():
 
 def test_a_crash_is_reported_with_its_seed(monkeypatch):
     monkeypatch.setattr(soundness, "draw", lambda rng: 1 / 0)
-    (fault,), _ = soundness._check_or_report(soundness.check, 7)
+    (fault,), _ = soundness.check_or_report(soundness.check, 7)
     assert fault.startswith("seed 7: ")
     assert "ZeroDivisionError" in fault
 
@@ -73,7 +78,7 @@ def test_a_broken_rule_is_caught(owner, name, broken, monkeypatch):
 
 
 def variant_faults(seeds):
-    return (fault for seed in seeds for fault in soundness.check_variant(seed)[0])
+    return _faults_of(soundness.check_variant, seeds)
 
 
 @pytest.mark.xdist_group("variants")
@@ -82,25 +87,30 @@ def test_exact_agrees_with_brute_force_on_variants():
 
 
 def _rounding_up(real):
-    def broken(*given):
-        net = real(*given)
-        return net._replace(cost=net.cost * 1.05)
+    def broken(*given, **named):
+        network = real(*given, **named)
+        network.arcs.cost[:] *= 1.05
+        return network
 
     return broken
 
 
 def _without_the_last_job(real):
-    def broken(run):
-        run.pricer.takes_before, run.pricer.reads = False, run.pricer.reads - {"last"}
-        return real(run)
+    def broken(*given):
+        levels = real(*given)
+        return levels and levels._replace(last_jobs=1)
 
     return broken
 
 
 @pytest.mark.xdist_group("variants")
 @pytest.mark.parametrize(
-    ("name", "broken"), [("network_of", _rounding_up), ("levels_of", _without_the_last_job)]
+    ("owner", "name", "broken"),
+    [
+        (soundness.network, "network_of", _rounding_up),
+        (soundness.levels, "levels_of", _without_the_last_job),
+    ],
 )
-def test_a_broken_bound_for_variants_is_caught(name, broken, monkeypatch):
-    monkeypatch.setattr(soundness.network, name, broken(getattr(soundness.network, name)))
+def test_a_broken_bound_for_variants_is_caught(owner, name, broken, monkeypatch):
+    monkeypatch.setattr(owner, name, broken(getattr(owner, name)))
     assert list(islice(variant_faults(range(500)), 1))

@@ -19,23 +19,28 @@ def standard(state, job, factor, jobs):
     return state[0] + jobs.weight[job] * max(0.0, late), clock
 
 
-def promised(instance, step=standard):
-    return Variant(instance, step, monotone=True, additive=True)
+def promised(instance):
+    return Variant(instance, standard, monotone=True, additive=True)
+
+
+def not_additive(state, job, factor, jobs):
+    """Four ways in one step, which is compiled once."""
+    cost, clock = state
+    if jobs.way == 0:
+        return max(cost, clock - job), clock + 1
+    if jobs.way == 1:
+        return cost + clock - 3, clock + 1
+    if jobs.way == 2:
+        return 1.01 * cost + 1, clock + 1
+    return cost + 1, clock + cost
 
 
 @pytest.mark.parametrize(
-    "step",
-    [
-        lambda state, job, factor, jobs: (max(state[0], state[1] - job), state[1] + 1),
-        lambda state, job, factor, jobs: (state[0] + state[1] - 3, state[1] + 1),
-        lambda state, job, factor, jobs: (1.01 * state[0] + 1, state[1] + 1),
-        lambda state, job, factor, jobs: (state[0] + 1, state[1] + state[0]),
-    ],
-    ids=["a maximum", "a gain", "interest", "a clock that reads the cost"],
+    "way", range(4), ids=["a maximum", "a gain", "interest", "a clock that reads the cost"]
 )
-def test_a_step_that_is_not_additive_is_refused(step):
-    with pytest.raises(ValueError, match=r"not additive. A counterexample: the state \("):
-        promised(generate(6, 0.2, 0.6), step)
+def test_a_step_that_is_not_additive_is_refused(way):
+    with pytest.raises(ValueError, match=r"not additive. A counterexample: .*job \d.* leads from"):
+        Variant(generate(6, 0.2, 0.6), not_additive, monotone=True, additive=True, way=way)
 
 
 def test_a_step_is_told_what_came_before():
@@ -55,10 +60,8 @@ def test_the_standard_problem_as_a_step_is_proven_at_22_jobs():
 
 def test_a_search_that_stops_leaves_a_bound_and_a_good_schedule():
     instance = generate(40, 0.2, 0.4)
-    optimum, result = (
-        solve(instance).objective,
-        solve(promised(instance), "exact", memory_limit=0.04),
-    )
+    optimum = solve(instance).objective
+    result = solve(promised(instance), "exact", memory_limit=0.04)
     assert result.limit == "memory"
     assert 0.8 * optimum < result.lower_bound <= optimum
     assert optimum - 1e-6 <= result.objective < 1.02 * optimum
@@ -82,4 +85,4 @@ def test_times_without_a_common_unit_are_proven_without_the_bound_and_say_so():
     instance = instance.replace(processing=instance.processing + np.sin(np.arange(13)) ** 2)
     result = solve(promised(instance), "exact")
     assert result.objective == close_to(solve(instance).objective)
-    assert "no Lagrangian bound" in result.notes[0]
+    assert any("no Lagrangian bound" in note for note in result.notes)

@@ -10,147 +10,90 @@ from contextlib import suppress
 
 import numpy as np
 
+from agesched.solvers.runtime.compiled import Array
 from agesched.solvers.search.backward.beam import Beam
 from agesched.solvers.search.backward.core import Core
 from agesched.solvers.search.backward.prefixes import no_bound
 from agesched.solvers.search.backward.search import bytes_per_state, search
 from agesched.solvers.search.jobs import Jobs
 from agesched.solvers.search.moves import moved
-from agesched.solvers.search.pareto import Search, widest
+from agesched.solvers.search.pareto import SetSearch, greatest_width
 from agesched.solvers.search.pricing import Pricer
 from agesched.solvers.search.run import GaveUp, LimitReached, Run
 
-OVERLOAD_TRIES = 20
-SEARCH_MEMORY = 5e8
+SEARCH_MEMORY = 5e8  # bytes, for a method that has no limit of its own
+WIDTH_GROWTH = 8  # from one search to the next, so that the earlier ones cost little
+OVERLOAD_TRIES = 20  # late jobs whose due date is tried; each try sorts the jobs
 FEW_JOBS = 14  # up to here, the search over sets is quicker than trying moves
 MOVES_PER_BYTE = 1e-3  # times 1/n: the memory allowed also stands for the effort that is wanted
+SETBACK_CHANCE = 0.02  # that a move for the worse is kept, to get out of a dead end
 
 
 def offer_feasible(run: Run, memory: float = SEARCH_MEMORY) -> bool:
-    """Give the run a feasible schedule, or prove that there is none. Returns which."""
+    """Give the run a feasible schedule and return True, or prove that there is none."""
     if run.cost < math.inf:
         return True
     sequence = find_feasible(run, run.jobs, memory)
     if sequence is None:
         run.prove()
-    else:
-        run.offer(sequence)
-    return sequence is not None
+        return False
+    run.offer(sequence)
+    return True
 
 
-def find_feasible(run: Run, jobs: Jobs, memory: float = SEARCH_MEMORY) -> np.ndarray | None:
-    """A sequence in which B is on time; None if there is none. The run lends only its clock."""
+def find_feasible(run: Run, jobs: Jobs, memory: float = SEARCH_MEMORY) -> Array | None:
+    """A sequence in which B is on time; None if there is none. The run lends only its clock.
+
+    On a variant it only tries moves, and raises `GaveUp` if they lead to no feasible sequence.
+    """
     if run.problem is not run.instance:
-        return _try_moves(run, run.pricer, memory)
+        return _by_moves(run, run.pricer, memory)
     if edd_is_on_time(jobs):
         return by_due_date(jobs)
     if overload(jobs) is not None:
         return None
+    jobs = jobs.without_costs()
     if not jobs.curve.has_shape:
-        pricer = Pricer(run.instance, jobs.without_costs())
-        with suppress(GaveUp):
-            if run.instance.n > FEW_JOBS:
-                return _try_moves(run, pricer, memory)
-        by_sets = Search(run, pricer, math.inf, widest(pricer, memory))
-        if (sequence := by_sets.best()) is None and by_sets.dropped < math.inf:
-            raise LimitReached("memory")
-        return sequence
-    if not jobs.curve.never_falls:  # it soon catches up, so the first deadlines tend to decide
-        for counted in early_jobs(jobs.without_costs(), first=1):
-            easier = jobs._replace(deadline=np.where(counted, jobs.deadline, math.inf))
-            sequence = _search(run, easier, memory)
-            if sequence is None:
-                return None
-            sequence = _rest_by_due_date(jobs, sequence, counted)
-            if _is_on_time(jobs, sequence):
-                return sequence
-    return _search(run, jobs, memory)
+        return _by_sets(run, jobs, memory)
+    if not jobs.curve.never_falls:  # a machine that learns soon catches up
+        return _by_early_deadlines(run, jobs, memory)
+    return _by_backward_search(run, jobs, memory)
 
 
-def _try_moves(run: Run, pricer: Pricer, memory: float) -> np.ndarray:
-    """From B by due date, keep the moves after which a sequence stays feasible for longer."""
-    n, rng = run.instance.n, np.random.default_rng(0)
-    orders = np.array(
-        [by_due_date(run.jobs), np.argsort(run.jobs.due, kind="stable"), np.arange(n)]
-    )
-    placed = pricer.walk(orders)[1]
-    order, reach = orders[placed.argmax()], placed.max()
-    for _ in range(min(n**3 + 50, int(MOVES_PER_BYTE * memory / max(n, 50)))):
-        if reach == n:
-            break
-        run.check()
-        source = reach if rng.random() < 0.5 else rng.integers(n)
-        trial = moved(order, int(source), int(rng.integers(n)))
-        (further,) = pricer.walk(trial[np.newaxis])[1]
-        if further >= reach or rng.random() < 0.02:
-            order, reach = trial, further
-    if reach < n:
-        raise GaveUp
-    return order
-
-
-def early_jobs(jobs: Jobs, first: int) -> Iterator[np.ndarray]:
-    """Masks of the `first` jobs to be due, and then of ever more, while some are left out."""
-    free_until = jobs.free_until()
-    rank, count = np.argsort(np.argsort(free_until, kind="stable")), first
-    while count < 0.8 * np.isfinite(free_until).sum():
-        yield rank < count
-        count += count // 2 + 1
-
-
-def _rest_by_due_date(jobs: Jobs, sequence: np.ndarray, counted: np.ndarray) -> np.ndarray:
-    split = np.flatnonzero(counted[sequence])[-1] + 1
-    rest = sequence[split:]
-    return np.concatenate([sequence[:split], rest[by_due_date(jobs.subset(rest))]])
-
-
-def _search(run: Run, jobs: Jobs, memory: float) -> np.ndarray | None:
-    core, width = Core(run, jobs.without_costs()), 1
-    while width * bytes_per_state(core.n) <= memory:
-        beam = Beam(run, math.inf, width)
-        order, _ = search(core, no_bound(core.n), beam)
-        if order is not None or beam.dropped == math.inf:
-            return None if order is None else core.completed(order)
-        width *= 8
-    raise LimitReached("memory")
-
-
-def by_due_date(jobs: Jobs) -> np.ndarray:
+def by_due_date(jobs: Jobs) -> Array:
     """B by due date, then A by due date."""
     return np.lexsort((jobs.due, jobs.deadline))
 
 
 def edd_is_on_time(jobs: Jobs) -> bool:
+    """Whether B by due date is on time. False on a curve that compiled code cannot read."""
     return jobs.curve.is_compiled and _is_on_time(jobs, by_due_date(jobs))
 
 
-def _is_on_time(jobs: Jobs, order: np.ndarray) -> bool:
-    return bool((jobs.completions(order) <= jobs.deadline[order]).all())
-
-
-def overload(jobs: Jobs) -> np.ndarray | None:
+def overload(jobs: Jobs) -> Array | None:
     """The jobs of B due by some date, if it is plain that no order finishes them all by then.
 
     Under aging, other jobs only delay them, and their quickest order is known. Under learning,
     other jobs may help, but no order beats the integral of the factor over the work. On other
     curves, none beats the least factor.
     """
-    order = by_due_date(jobs)[: np.isfinite(jobs.deadline).sum()]
+    curve = jobs.curve
+    order = _b_by_due_date(jobs)
     deadline = jobs.deadline[order]
-    curve, work = jobs.curve, jobs.processing[order].cumsum()
-    if not (curve.never_falls and curve.has_shape):
-        earliest = (
-            curve.integral(work) if curve.never_rises and curve.by_work else curve.least * work
-        )
-        late = np.flatnonzero(earliest > deadline)
-        return order[: late[0] + 1] if len(late) else None
-    lateness = jobs.completions(order) - deadline
-    late = np.flatnonzero(lateness > 0)
-    for last in [*late[:OVERLOAD_TRIES], lateness.argmax()] if len(late) else []:
-        part = jobs.subset(order[: last + 1])
-        if part.completions(part.quickest_order())[-1] > deadline[last]:
-            return order[: last + 1]
-    return None
+    if curve.never_falls and curve.has_shape:
+        lateness = jobs.completions(order) - deadline
+        late = np.flatnonzero(lateness > 0)
+        tries = [*late[:OVERLOAD_TRIES], lateness.argmax()] if late.size else []
+        for last in tries:
+            due_by_then = order[: last + 1]
+            part = jobs.subset(due_by_then)
+            if part.completions(part.quickest_order())[-1] > deadline[last]:
+                return due_by_then
+        return None
+    work = jobs.processing[order].cumsum()
+    earliest = curve.integral(work) if curve.never_rises and curve.by_work else curve.least * work
+    late = np.flatnonzero(earliest > deadline)
+    return order[: late[0] + 1] if late.size else None
 
 
 def conflict(run: Run) -> tuple[int, ...]:
@@ -161,14 +104,104 @@ def conflict(run: Run) -> tuple[int, ...]:
     """
     suspects = overload(run.jobs)
     if suspects is None:
-        suspects = by_due_date(run.jobs)[: run.instance.is_b.sum()]
-    deadline = np.full(run.instance.n, math.inf)
-    deadline[suspects] = run.jobs.deadline[suspects]
+        suspects = _b_by_due_date(run.jobs)
+    binds = np.isin(np.arange(run.instance.n), suspects)
     with suppress(LimitReached):
-        for job in suspects[::-1]:
+        for job in reversed(suspects):
             run.check()
-            lifted = deadline.copy()
-            lifted[job] = math.inf
-            if find_feasible(run, run.jobs._replace(deadline=lifted)) is None:
-                deadline = lifted
-    return tuple(np.flatnonzero(deadline < math.inf).tolist())
+            others = binds.copy()
+            others[job] = False
+            if find_feasible(run, _with_deadlines_of(others, run.jobs)) is None:
+                binds = others
+    return tuple(np.flatnonzero(binds).tolist())
+
+
+def early_jobs(jobs: Jobs, first: int) -> Iterator[Array]:
+    """Masks of the `first` jobs to be due, and then of ever more, while a fifth are left out."""
+    free_until = jobs.free_until()
+    rank = free_until.argsort(kind="stable").argsort()
+    count = first
+    while count < 0.8 * np.isfinite(free_until).sum():
+        yield rank < count
+        count += count // 2 + 1
+
+
+def _by_early_deadlines(run: Run, jobs: Jobs, memory: float) -> Array | None:
+    """Search with only the first deadlines, and then with ever more.
+
+    If those cannot be met, neither can all. If they can, the later jobs may be on time by due date.
+    """
+    for is_early in early_jobs(jobs, first=1):
+        sequence = _by_backward_search(run, _with_deadlines_of(is_early, jobs), memory)
+        if sequence is None:
+            return None
+        last_early = np.flatnonzero(is_early[sequence]).max()
+        rest = sequence[last_early + 1 :]
+        rest[:] = rest[by_due_date(jobs.subset(rest))]
+        if _is_on_time(jobs, sequence):
+            return sequence
+    return _by_backward_search(run, jobs, memory)
+
+
+def _by_backward_search(run: Run, jobs: Jobs, memory: float) -> Array | None:
+    """Ever wider beams, until one finds a sequence, or drops nothing and so is a proof."""
+    core = Core(run, jobs)
+    width = 1
+    while width * bytes_per_state(core.n) <= memory:
+        beam = Beam(run, math.inf, width)
+        order, _ = search(core, no_bound(core.n), beam)
+        if order is not None:
+            return core.completed(order)
+        if beam.dropped == math.inf:
+            return None
+        width *= WIDTH_GROWTH
+    raise LimitReached("memory")
+
+
+def _by_sets(run: Run, jobs: Jobs, memory: float) -> Array | None:
+    """The search over sets, which needs no shape of the curve. With many jobs, moves come first."""
+    pricer = Pricer(run.instance, jobs, run.check)
+    if run.instance.n > FEW_JOBS:
+        with suppress(GaveUp):
+            return _by_moves(run, pricer, memory)
+    set_search = SetSearch(run, pricer, math.inf, greatest_width(pricer, memory))
+    sequence = set_search.best()
+    if sequence is None and set_search.dropped < math.inf:
+        raise LimitReached("memory")
+    return sequence
+
+
+def _by_moves(run: Run, pricer: Pricer, memory: float) -> Array:
+    """From B by due date, keep the moves after which a sequence stays feasible for longer."""
+    n = run.instance.n
+    rng = np.random.default_rng(0)
+    starts = np.array([by_due_date(run.jobs), run.jobs.due.argsort(kind="stable"), np.arange(n)])
+    _, placed = pricer.walk(starts)
+    order = starts[placed.argmax()]
+    reach = placed.max()  # the position of the first job that is infeasible, or n
+    moves_left = min(n**3 + 50, int(MOVES_PER_BYTE * memory / max(n, 50)))
+    while reach < n:
+        if moves_left == 0:
+            raise GaveUp
+        moves_left -= 1
+        run.check()
+        source = reach if rng.random() < 0.5 else rng.integers(n)
+        trial = moved(order, source, rng.integers(n))
+        _, (trial_reach,) = pricer.walk(trial[np.newaxis])
+        if trial_reach >= reach or rng.random() < SETBACK_CHANCE:
+            order = trial
+            reach = trial_reach
+    return order
+
+
+def _b_by_due_date(jobs: Jobs) -> Array:
+    return by_due_date(jobs)[: np.isfinite(jobs.deadline).sum()]
+
+
+def _with_deadlines_of(is_chosen: Array, jobs: Jobs) -> Jobs:
+    """The same jobs, of which only the chosen ones keep their deadlines."""
+    return jobs._replace(deadline=np.where(is_chosen, jobs.deadline, math.inf))
+
+
+def _is_on_time(jobs: Jobs, order: Array) -> bool:
+    return bool((jobs.completions(order) <= jobs.deadline[order]).all())

@@ -1,122 +1,208 @@
-"""The Lagrangian bound on a step's network. A path may repeat a job, but not twice in a row."""
+"""The Lagrangian bound: a shortest path through the network, at a price for each job.
+
+A path may skip jobs and repeat them, though not twice in a row. Each job has a *multiplier*, which
+is taken off the cost of its arcs. A schedule runs each job once, so its path gets back exactly the
+sum of the multipliers. Whatever they are, then,
+
+    shortest path + sum of the multipliers ≤ optimum.
+
+The same holds from any vertex on, with the multipliers of the jobs that are left.
+"""
 
 import math
+from collections.abc import Callable
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.runtime.compiled import Array, as_index, inlined, kernel, record, unsigned
+from agesched.problem.promises import BrokenPromise
+from agesched.problem.stepping import NO_JOB
+from agesched.solvers.runtime.compiled import Array, inlined, kernel, record
 from agesched.solvers.search.ascent import Ascent
-from agesched.solvers.search.pareto import is_no_greater
+from agesched.solvers.search.pareto.job_sets import all_jobs, bit_of, count_in
+from agesched.solvers.search.pareto.labels import COST, Labels, word_left
 from agesched.solvers.search.run import Run
-from agesched.solvers.sets.network import Network
+from agesched.solvers.sets.network import Arcs, BucketNetwork
+from agesched.solvers.sets.settings import SetSearchSettings
+from agesched.solvers.sets.vertices import NO_VERTEX, START, vertex_below
 
-# The shortest path on from a vertex, with its first arc and job; and that of any other first job.
-ONWARD = record(best="f8", second="f8", arc="i4", other_arc="i4", job="i4")
-ROUNDING = 1e-12
+ROUNDING = 1e-12  # of the numbers that a bound adds up
+NO_ARC = -1
+
+# The shortest path from a vertex to the end, with its first arc and job. A path that arrives by
+# that job may not repeat it, and takes the `other`: the shortest that begins with another job.
+ONWARD = record(length="f8", other_length="f8", arc="i4", other_arc="i4", job="i4")
 
 
-class Bound(NamedTuple):
-    """What the jobs left cost at least. A set of jobs is a row of bits."""
+class ShortestPaths(NamedTuple):
+    """Those of a network at some multipliers."""
 
-    network: Network
+    onward: Array  # an ONWARD for each vertex
+    bound: float  # on what all jobs add to the starting cost
+    allowance: float  # for rounding; it has been taken off that bound
+    subgradient: Array  # for each job: 1, less the times that the shortest path runs it
+
+
+class LagrangianBound(NamedTuple):
+    """The `CompletionBound` that a network gives to the search over sets."""
+
+    network: BucketNetwork
     multipliers: Array
-    onward: Array
-    possible: Array  # the jobs that some path from each vertex runs
-    allowance: float  # for rounding
+    paths: ShortestPaths
+    runnable: Array  # for each vertex, the set of jobs that are on some path from there to the end
 
-    @property
-    def steps(self) -> Array:
-        return self.network.levels.steps
+    def for_children(self, parents_left: Array) -> Callable[[Labels], Array]:
+        """The function that bounds the children of labels which have these sets of jobs left."""
+        count = len(parents_left)
+        parents = _JobsLeft(parents_left, np.zeros(count, int), np.zeros(count))
+        _add_up(parents, self.network.levels.height, self.multipliers)
 
-    def add_to(self, jobs: Array, left: Array, sums: Array, states: Array, bounds: Array) -> None:
-        add_completions(self, jobs, left, sums, states, bounds)
+        def cost_to_come(children: Labels) -> Array:
+            bounds = np.zeros_like(children.bound)
+            _bound_children(self, parents, children, bounds)
+            return bounds
+
+        return cost_to_come
 
 
-def tuned(run: Run, net: Network, multipliers: Array, rounds: int) -> Bound:
-    """Raise the run's bound by tuning the `multipliers`, if it has a schedule to aim at."""
-    n, onward = len(multipliers), np.empty(len(net.states), ONWARD)
+class _JobsLeft(NamedTuple):
+    """Of each label of a layer: the set, and two sums over it."""
+
+    sets: Array
+    height: Array
+    multipliers: Array
+
+
+def tuned_multipliers(
+    run: Run, network: BucketNetwork, start: Array, most_rounds: int, steering: SetSearchSettings
+) -> Array:
+    """Multipliers with a higher bound than those at the `start`. The run must have a schedule."""
 
     def evaluate(multipliers: Array) -> tuple[float, Array]:
-        _shortest(net, multipliers, onward, lack := np.ones(n))
-        bound = onward[0]["best"] + multipliers.sum() - _allowance(multipliers, onward)
-        run.raise_bound(run.pricer.start[0] + bound)
-        return bound, lack
+        paths = _shortest_paths(run, network, multipliers)
+        return paths.bound, paths.subgradient
 
-    if run.cost < math.inf:
-        scale, target = np.sqrt(net.levels.steps), run.cost - run.pricer.start[0]
-        ascent = Ascent(evaluate, multipliers, scale, target, 0.5 if multipliers.any() else 2)
-        for _ in islice(ascent.rounds(run.check, 3 if multipliers.any() else 8), rounds):
-            multipliers = ascent.multipliers
-    evaluate(multipliers)
-    possible = np.zeros((len(onward), n // 64 + 1), np.uint64)
-    _mark_possible(net, onward, possible)
-    return Bound(net, multipliers, onward, possible, _allowance(multipliers, onward))
+    reach = steering.first_reach
+    least_rounds = steering.first_tuning_rounds
+    if start.any():
+        reach = steering.later_reach
+        least_rounds = steering.later_tuning_rounds
+    scale = np.sqrt(network.levels.height)  # a longer job tends to need a greater multiplier
+    target = run.cost - run.pricer.start[COST]
+    ascent = Ascent(evaluate, start, scale, target, reach)
+    for _ in islice(ascent.rounds(run.check, least_rounds), most_rounds):
+        pass
+    return ascent.multipliers
 
 
-def _allowance(multipliers: Array, onward: Array) -> float:
-    return ROUNDING * (np.abs(multipliers).sum() + abs(np.nan_to_num(onward[0]["best"], posinf=0)))
+def bound_at(run: Run, network: BucketNetwork, multipliers: Array) -> LagrangianBound:
+    """The bound for the search over sets. It is valid at any multipliers."""
+    paths = _shortest_paths(run, network, multipliers)
+    runnable = np.zeros((paths.onward.size, all_jobs(run.instance.n).size), np.uint64)
+    _mark_runnable(network.arcs, paths.onward, runnable)
+    return LagrangianBound(network, multipliers, paths, runnable)
+
+
+def _shortest_paths(run: Run, network: BucketNetwork, multipliers: Array) -> ShortestPaths:
+    """Find them, and give the run their bound."""
+    vertices = network.vertices
+    onward = np.empty(vertices.is_reached.size, ONWARD)
+    first_end = onward.size - vertices.per_level
+    subgradient = np.ones_like(multipliers)
+    length = _find_paths(network.arcs, first_end, multipliers, onward, subgradient)
+    allowance = ROUNDING * np.abs(multipliers).sum()
+    if length < math.inf:  # otherwise there is no path, and so no schedule
+        allowance += ROUNDING * abs(length)
+    bound = length + multipliers.sum() - allowance
+    least_cost = run.pricer.start[COST] + bound
+    if least_cost > run.cost + run.allowance(run.cost):
+        raise BrokenPromise(
+            f"the schedule {run.sequence} costs {run.cost:.7g}, below the bound {least_cost:.7g}: "
+            "the step is not monotone, or not additive"
+        )
+    run.raise_bound(least_cost)
+    return ShortestPaths(onward, bound, allowance, subgradient)
 
 
 @inlined
-def _after(label: np.void, job: int) -> float:
-    return label["second"] if label["job"] == job else label["best"]
+def _length_after(job: int, onward: np.record) -> float:
+    """Of the shortest path on from a vertex, for a path that has arrived by `job`."""
+    return onward.other_length if onward.job == job else onward.length
 
 
 @kernel
-def _shortest(net: Network, multipliers: Array, onward: Array, lack: Array) -> None:
-    """Fill in `onward`, and take the jobs of the shortest path off what it will `lack`."""
-    ends = len(onward) - len(onward) // len(net.spans)
-    for vertex, label in enumerate(onward):
-        label.best = label.second = 0.0 if vertex >= ends else math.inf
-        label.arc = label.other_arc = label.job = -1
-    for arc in range(len(net.job) - 1, -1, -1):
-        job, label = net.job[arc], onward[net.source[arc]]
-        length = net.cost[arc] - multipliers[job] + _after(onward[net.target[arc]], job)
-        if length < label.best:  # each job leaves a vertex by one arc
-            label.second, label.other_arc = label.best, label.arc
-            label.best, label.arc, label.job = length, arc, job
-        elif length < label.second:
-            label.second, label.other_arc = length, arc
-    arc = onward[0].arc
-    while arc >= 0:
-        job, label = net.job[arc], onward[net.target[arc]]
-        lack[job] -= 1
-        arc = label.other_arc if label.job == job else label.arc
+def _find_paths(
+    arcs: Arcs, first_end: int, multipliers: Array, onward: Array, subgradient: Array
+) -> float:
+    """Fill in `onward`, take the shortest path's jobs off the `subgradient`, return its length."""
+    for vertex, here in enumerate(onward):
+        here.length = here.other_length = 0.0 if vertex >= first_end else math.inf
+        here.arc = here.other_arc = NO_ARC
+        here.job = NO_JOB
+    # Backwards, all arcs out of a vertex come before any arc into it.
+    for arc in range(len(arcs.job) - 1, -1, -1):
+        job = arcs.job[arc]
+        here = onward[arcs.source[arc]]
+        length = arcs.cost[arc] - multipliers[job] + _length_after(job, onward[arcs.target[arc]])
+        if length < here.length:  # the path that it displaces begins with another job
+            here.other_length = here.length
+            here.other_arc = here.arc
+            here.length = length
+            here.arc = arc
+            here.job = job
+        elif length < here.other_length:
+            here.other_length = length
+            here.other_arc = arc
+    start = onward[START]
+    arc = start.arc
+    while arc != NO_ARC:
+        job = arcs.job[arc]
+        subgradient[job] -= 1
+        here = onward[arcs.target[arc]]
+        arc = here.other_arc if here.job == job else here.arc
+    return start.length
 
 
 @kernel
-def _mark_possible(net: Network, onward: Array, possible: Array) -> None:
-    for arc in range(len(net.job) - 1, -1, -1):
-        if onward[net.target[arc]].best < math.inf:
-            possible[net.source[arc], net.job[arc] // 64] |= unsigned(1) << unsigned(
-                net.job[arc] % 64
-            )
-            for word in range(possible.shape[1]):
-                possible[net.source[arc], word] |= possible[net.target[arc], word]
+def _mark_runnable(arcs: Arcs, onward: Array, runnable: Array) -> None:
+    for arc in range(len(arcs.job) - 1, -1, -1):
+        source = arcs.source[arc]
+        target = arcs.target[arc]
+        if onward[target].length < math.inf:
+            for word in range(runnable.shape[1]):
+                runnable[source, word] |= runnable[target, word] | bit_of(arcs.job[arc], word)
 
 
 @kernel
-def add_completions(
-    bound: Bound, jobs: Array, left: Array, sums: Array, states: Array, bounds: Array
+def _add_up(left: _JobsLeft, height: Array, multipliers: Array) -> None:
+    for row in range(len(left.sets)):
+        total_height = 0
+        total_multipliers = 0.0
+        for job in range(len(height)):
+            count = count_in(left.sets, row, job)
+            total_height += count * height[job]
+            total_multipliers += count * multipliers[job]
+        left.height[row] = total_height
+        left.multipliers[row] = total_multipliers
+
+
+@kernel
+def _bound_children(
+    bound: LagrangianBound, parents: _JobsLeft, children: Labels, bounds: Array
 ) -> None:
-    """To the `bounds` of labels, whose other arrays are as in the search.
-
-    Each takes the bound of the latest vertex that is no greater than itself.
-    """
-    net = bound.network
-    buckets = len(net.states) // len(net.spans) // net.levels.lasts
-    for row, state in enumerate(states):
-        job, level, clocks = as_index(jobs[row]), net.levels.number[as_index(sums[row, 1])], 0.0
-        for entry in range(1, len(state)):
-            clocks += state[entry]
-        first = (level * net.levels.lasts + job % net.levels.lasts) * buckets
-        bucket = min((clocks - net.spans[level, 0]) / net.spans[level, 1], buckets - 1)
-        for vertex in range(first + as_index(max(0.0, bucket)), first - 1, -1):
-            if net.states[vertex, 0] == 0 and is_no_greater(net.states[vertex], state, as_index(1)):
-                rest = _after(bound.onward[vertex], job) + sums[row, 2] - bound.allowance
-                for word in range(left.shape[1]):
-                    rest = math.inf if left[row, word] & ~bound.possible[vertex, word] else rest
-                bounds[row] += max(0.0, rest)
-                break
+    """Raise the `bounds` from 0. A vertex's bound holds for every state that is no less."""
+    levels = bound.network.levels
+    whole_height = len(levels.level_at) - 1
+    for child, job in enumerate(children.job):
+        parent = children.parent[child]
+        level = levels.level_at[whole_height - parents.height[parent] + levels.height[job]]
+        vertex = vertex_below(bound.network.vertices, level, job, children.state[child])
+        if vertex == NO_VERTEX:
+            continue
+        multipliers_left = parents.multipliers[parent] - bound.multipliers[job]
+        to_come = _length_after(job, bound.paths.onward[vertex]) + multipliers_left
+        for word in range(parents.sets.shape[1]):
+            if word_left(children, child, parents.sets, word) & ~bound.runnable[vertex, word]:
+                to_come = math.inf  # a job that is left can no longer be run
+        bounds[child] = max(0.0, to_come - bound.paths.allowance)

@@ -3,73 +3,96 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import count
 
 import numpy as np
 
+from agesched.problem.promises import BrokenPromise
 from agesched.solvers.exact.settings import Settings
 from agesched.solvers.heuristics.ils.search import search_on
 from agesched.solvers.search.feasibility import offer_feasible
-from agesched.solvers.search.jobs import cutoff_for
-from agesched.solvers.search.pareto import Search, widest
+from agesched.solvers.search.pareto import SetSearch, greatest_width
 from agesched.solvers.search.run import GaveUp, LimitReached, Run
 from agesched.solvers.search.statistics import measured
-from agesched.solvers.sets.lagrangian import Bound, tuned
-from agesched.solvers.sets.network import levels_of, network_of
+from agesched.solvers.sets.lagrangian import LagrangianBound, bound_at, tuned_multipliers
+from agesched.solvers.sets.levels import levels_of
+from agesched.solvers.sets.network import BYTES_PER_ARC, network_of
+from agesched.solvers.sets.settings import SetSearchSettings
 
-WIDER, FINER = 8, 4  # what each round multiplies the width by; and the arcs, and the iterations
-NEARLY_ALL = (
-    400  # sets to a unit of width, below which a search that fails costs as much as a proof
-)
-PROOF_JOBS = 30
-FIRST_ITERATIONS, MOST_ITERATIONS = 8, 5000
-FIRST_ARCS, BYTES_PER_ARC = 2e6, 50  # the first is divided by n, as tuning takes n times as long
+USUAL_STEERING = SetSearchSettings()
 
 
-def prove_by_sets(run: Run, settings: Settings) -> None:
-    """In rounds of growing effort: a search over sets, the local search, and a finer bound."""
-    with suppress(GaveUp):
+def prove_by_sets(
+    run: Run, settings: Settings, steering: SetSearchSettings = USUAL_STEERING
+) -> None:
+    """Prove the optimum, or stop at a limit with the best schedule and a valid bound.
+
+    Each round runs a search over sets, then the local search, and then builds a finer bound. The
+    better schedule and the finer bound let the next search prune more, and it is wider too.
+    """
+    with suppress(GaveUp):  # the search finds a schedule too, or proves that there is none
         offer_feasible(run, settings.memory)
-    n, most = run.instance.n, widest(run.pricer, 0.75 * settings.memory)
-    if run.time_limit == math.inf:  # with many more jobs, even the widest search is no proof
-        most = 1 + int(most * min(1, PROOF_JOBS / n) ** 4)
-    width, bound, bounds = 1 + settings.forward_width**2 // n**2, None, _bounds(run, settings)
-    for iterations in (min(FIRST_ITERATIONS * FINER**k, MOST_ITERATIONS) for k in count()):
-        if not run.settled:
-            with measured(run, "search over sets"):
-                search = Search(run, run.pricer, cutoff_for(run.cost), min(width, most), bound)
-                if (sequence := search.best()) is not None:
-                    run.offer(sequence)
-                run.raise_bound(search.dropped)
-        if run.settled:
-            return
-        if settings.local_search and run.cost < math.inf:
+    n = run.instance.n
+    widest = greatest_width(run.pricer, (1 - steering.network_memory) * settings.memory)
+    if run.time_limit == math.inf and n > steering.provable_jobs:
+        widest = 1 + int(widest * (steering.provable_jobs / n) ** 4)
+    width = 1 + settings.forward_width**2 // n**2  # a search takes about width · n² steps
+    iterations = steering.first_iterations
+    finer_bounds = _ever_finer_bounds(run, settings, steering)
+    bound = None
+    while not run.settled:
+        with measured(run, "search over sets"):
+            search_once(run, min(width, widest), bound)
+        if settings.local_search and run.cost < math.inf and not run.settled:
             with measured(run, "local search"):
                 search_on(run, iterations)
-        if width >= most and not run.settled:
+        if run.settled:
+            return
+        if width >= widest:
             raise LimitReached("memory")
-        if run.pricer.has_bound and not run.settled:
+        if run.pricer.has_bound:
             with measured(run, "tuning"):
-                bound = next(bounds, bound)
-        width = most if 2**n < NEARLY_ALL * width else WIDER * width
+                bound = next(finer_bounds, bound)
+        is_near_all_sets = 2**n < steering.sets_per_width * width
+        width = widest if is_near_all_sets else steering.width_growth * width
+        iterations = min(steering.effort_growth * iterations, steering.most_iterations)
 
 
-def _bounds(run: Run, settings: Settings) -> Iterator[Bound]:
-    """A bound for each round, on ever finer networks, up to a quarter of the memory."""
-    n, levels = run.instance.n, levels_of(run)
-    most_arcs = min(settings.vertices, settings.memory / 4 / BYTES_PER_ARC)
-    if not levels or (arcs := len(levels.work) * levels.lasts * n) > most_arcs:
+def search_once(run: Run, width: int, bound: LagrangianBound | None) -> None:
+    """Give the run the schedule and the lower bound of one search over sets."""
+    search = SetSearch(run, run.pricer, run.cutoff, width, bound)
+    sequence = search.best()
+    if sequence is not None:
+        run.offer(sequence)
+    run.raise_bound(search.dropped)
+
+
+def _ever_finer_bounds(
+    run: Run, settings: Settings, steering: SetSearchSettings
+) -> Iterator[LagrangianBound]:
+    """A bound for each round, while one can be had. Each raises the run's bound as it is tuned."""
+    n = run.instance.n
+    most_arcs = min(settings.vertices, steering.network_memory * settings.memory / BYTES_PER_ARC)
+    levels = levels_of(run, most_arcs, steering)
+    if levels is None:
         run.notes.append("no Lagrangian bound: the normal times add up in too many ways")
         return
-    multipliers, buckets = np.zeros(n), 0
-    for wanted in (min(FIRST_ARCS * FINER**k / n, most_arcs) for k in count()):
-        if (finer := max(1, int(wanted / arcs))) > 1.5 * buckets:
+    multipliers = np.zeros(n)
+    arcs = steering.first_network_effort / n
+    buckets = 0
+    while True:
+        affordable = max(1, int(min(arcs, most_arcs) / levels.arcs_per_bucket))
+        if affordable > steering.least_refinement * buckets:
+            buckets = affordable
             try:
-                net, buckets = network_of(run, levels, finer), finer
-            except ValueError as error:
+                network = network_of(run, levels, buckets)
+            except BrokenPromise:
+                raise
+            except ValueError as error:  # the step failed, but perhaps would on no schedule
                 run.notes.append(f"no Lagrangian bound, which tries states of no schedule: {error}")
                 return
-            multipliers = (
-                bound := tuned(run, net, multipliers, settings.tuning_rounds)
-            ).multipliers
+            if run.cost < math.inf:  # a tuning needs a cost to aim at
+                rounds = settings.tuning_rounds
+                multipliers = tuned_multipliers(run, network, multipliers, rounds, steering)
+            bound = bound_at(run, network, multipliers)
         yield bound
+        arcs *= steering.effort_growth

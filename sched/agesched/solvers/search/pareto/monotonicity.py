@@ -1,0 +1,51 @@
+"""Holding a user's step to its promise of monotonicity, at the very turns that a search takes.
+
+A search cannot notice a false promise by itself, as it never extends the labels that it has dropped
+as dominated. So some of its turns are taken again, from earlier clocks.
+"""
+
+import math
+
+import numpy as np
+
+from agesched.problem.promises import check_monotone
+from agesched.problem.stepping import Sample, Stepper, Turn
+from agesched.solvers.runtime.compiled import Array
+from agesched.solvers.search.pareto.labels import COST
+from agesched.solvers.search.pricing import Turns, VariantPricer
+
+RETAKEN_SHARE = 1 / 400  # of the steps that one call may take. A small batch is retaken whole.
+
+
+def spot_check(pricer: VariantPricer, turns: Turns, reached: Array) -> None:
+    """Raise `BrokenPromise` if a turn, from earlier clocks, ends above the state it `reached`."""
+    stride = 1 + int(len(reached) / (RETAKEN_SHARE * pricer.steps_per_call))
+    chosen = np.arange(0, len(reached), stride)
+    rows = turns.rows[chosen]
+    states = turns.states[rows]
+    earlier = np.minimum(states, states[::-1])  # each takes the earlier clocks of another
+    earlier[:, COST] = states[:, COST]
+    again = Turns(
+        rows=np.arange(rows.size),
+        jobs=turns.jobs[chosen],
+        states=earlier,
+        factors=turns.factors[rows],
+        work=turns.work[rows],
+        position=turns.position[rows],
+        last=turns.last[rows],
+    )
+    expected = reached[chosen]
+    ends_above = (pricer.advance(again).states > expected).any(axis=1)
+    for index in np.flatnonzero(ends_above & (expected[:, COST] < math.inf)):
+        # It may be only by rounding, which `check_monotone` allows for.
+        fields = again.jobs, again.factors, again.work, again.position, again.last
+        turn = Turn(*(field.item(index) for field in fields))
+        stepper = pricer.stepper.stepper
+        low = _taken(stepper, earlier[index], turn)
+        high = _taken(stepper, states[index], turn)
+        check_monotone(stepper, low, high)
+
+
+def _taken(stepper: Stepper, entries: Array, turn: Turn) -> Sample:
+    state = tuple(entries.tolist())
+    return Sample(state, turn, stepper.advance(state, turn))
