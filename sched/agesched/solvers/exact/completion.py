@@ -1,13 +1,18 @@
-"""Completion bounds: what the relaxation tells each search of the jobs that it has yet to place."""
+"""Completion bounds: what the relaxation tells each search of the jobs that it has yet to place.
+
+Those jobs, in any order, are a path through the network that earns each of their multipliers once.
+So they cost at least the shortest such path plus the sum of their multipliers. The backward search
+needs the paths from the first point, and the forward search those to the last.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from agesched.solvers.exact.relaxation.grid import Grid
 from agesched.solvers.exact.relaxation.lagrangian import Relaxation
 from agesched.solvers.exact.relaxation.lines import Lines
-from agesched.solvers.exact.relaxation.network import Network
 from agesched.solvers.exact.relaxation.paths import TimedPaths
 from agesched.solvers.exact.relaxation.time_multipliers import LEVELS
 from agesched.solvers.exact.relaxation.windows import windows_of
@@ -15,71 +20,136 @@ from agesched.solvers.runtime.compiled import Array
 from agesched.solvers.search.backward.prefixes import PrefixBound
 from agesched.solvers.search.backward.rules import precedences
 
-UNKNOWN = -1e100  # a label that says nothing, and yet can be interpolated
-MOST_PARTS = 16  # slopes for each level
-MOST_LINES = 12_000_000
+TRIVIAL_LABEL = -1e100  # it holds for any path, and unlike −∞ it can be interpolated
+WORD = 64  # bits
 
-
-class SuffixBound(NamedTuple):
-    """For the forward search. A set of jobs is a row of bits."""
-
-    network: Network
-    allowance: float  # for rounding
-    row: Array  # [k, j]: of the `lines`, if job j starts at point k; 0 if it cannot
-    lines: Lines
-    longest: float  # of the normal times
-    bits: Array  # [j]: the set of job j alone
-    lower: Array  # [j]: the jobs with lower numbers
-    needs: Array  # [j]: the jobs that come before it
-    startable: Array  # [k]: the jobs that have a row
-    overdue: Array  # [k]: the jobs that can no longer start at point k
+# The lines have from 2 to 16 slopes for each level. More give a better bound, but take longer.
+FEWEST_SLOPES = 2
+MOST_SLOPES = 16
+MOST_LINES = 12_000_000  # of 8 bytes each
 
 
 def prefix_bound(relaxation: Relaxation, multipliers: Array) -> PrefixBound:
-    """For the backward search. The last row of labels is for the vertices that are gone."""
-    net, labels = relaxation.network, relaxation.paths(multipliers).before()
-    labels = labels + relaxation.owed(multipliers)
-    (multipliers, of_cuts), cuts = relaxation.split(multipliers), relaxation.cuts
+    """For the backward search: the labels of a `relaxation` at some `multipliers`."""
+    network = relaxation.network
+    grid = network.grid
+    of_jobs, of_cuts = relaxation.split(multipliers)
+    # With arcs there is a row of labels for each vertex, and without them for each point.
+    labels = relaxation.paths(multipliers).before() + relaxation.owed(multipliers)
     levels = relaxation.levels.values if relaxation.levels else np.zeros(1)
-    if suffix := relaxation.suffix:  # the labels are at its slope, and its own cost is paid already
-        levels, labels = np.array([0, suffix.slope]), np.insert(labels, 0, UNKNOWN, axis=1)
-        starts = net.starts() if net.has_arcs else np.arange(net.points)
-        labels[starts >= net.points - net.grid.steps[suffix.order].sum()] = UNKNOWN
-    row = np.full((net.points, len(multipliers)), len(labels), np.uint32)
-    row[net.ends(), net.job] = np.arange(len(net.job)) if net.has_arcs else net.starts()
-    labels = np.vstack([labels, np.full(len(levels), math.inf)])
-    bonus = (cuts.adds @ of_cuts if cuts else np.zeros(0)).reshape(-1, len(multipliers))
-    return PrefixBound(*net.grid[:3], row, multipliers, levels, labels, bonus)
+
+    if suffix := relaxation.suffix:
+        # Its paths pay for time at the suffix's slope, and so say nothing at the level 0.
+        levels = np.array([0, suffix.slope])
+        labels = np.insert(labels, 0, TRIVIAL_LABEL, axis=1)
+        # Its own jobs have no cost on those paths, so only the labels in front of it are used.
+        label_points = network.starts() if network.has_arcs else np.arange(network.points)
+        labels[label_points >= network.points - grid.steps[suffix.order].sum()] = TRIVIAL_LABEL
+
+    # One more row, of infinite labels, serves all the vertices that are gone.
+    shape = network.points, relaxation.n
+    row = np.full(shape, len(labels), np.uint32)
+    own_rows = np.arange(len(labels)) if network.has_arcs else network.starts()
+    row[network.ends(), network.job] = own_rows
+    labels = np.pad(labels, ((0, 1), (0, 0)), constant_values=math.inf)
+
+    bound = PrefixBound(grid.steps, grid.earliest, grid.latest, of_jobs, levels, row, labels)
+    if relaxation.cuts:
+        return bound._replace(cut_earnings=(relaxation.cuts.adds @ of_cuts).reshape(shape))
+    return bound
+
+
+class JobSets(NamedTuple):
+    """Which jobs may come next in a prefix. Each set is a row of words, with a bit for each job."""
+
+    alone: Array  # [job]: that job
+    lower: Array  # [job]: the jobs with lower numbers
+    predecessors: Array  # [job]: the jobs that must come before it
+    startable: Array  # [point]: the jobs that can start there
+    overdue: Array  # [point]: the jobs that cannot start there or later
+
+
+class SuffixBound(NamedTuple):
+    """For the forward search: the least that the jobs behind a prefix cost, by its delay."""
+
+    grid: Grid
+    multipliers: Array  # [job]
+    rounding: float  # every bound is lowered by this
+    lines: Lines
+    row: Array  # [point, job]: of the lines for the jobs behind it, if it starts there; else 0
+    sets: JobSets
+    longest: float  # of the normal times
 
 
 def suffix_bound(
     relaxation: Relaxation, multipliers: Array, cutoff: float, effort: float, memory: float
 ) -> SuffixBound:
-    """It needs the multipliers on time. It has as many slopes as `effort` and `memory` allow."""
-    jobs, paths = relaxation.jobs, relaxation.paths(multipliers)
+    """The completion bound of the forward search.
+
+    Parameters
+    ----------
+    relaxation
+        It must have multipliers on time.
+    multipliers
+        Of the jobs.
+    cutoff
+        The bound need only serve the schedules that cost less.
+    effort, memory
+        About the most that it may take. With more, its lines get more slopes.
+
+    Returns
+    -------
+    SuffixBound
+        It also says which jobs can follow a prefix.
+    """
+    network = relaxation.network
+    vertices = len(network.job)
+    wanted = max(FEWEST_SLOPES, effort / effort_per_slope(relaxation))
+    fitting = min(MOST_LINES, memory / 8) / LEVELS / (1 + vertices)
+    slopes = max(1, int(min(wanted, fitting, MOST_SLOPES)))
+
+    paths = relaxation.paths(multipliers)
     assert isinstance(paths, TimedPaths)
-    net, limit = paths.net, cutoff - relaxation.offset(multipliers)
-    rows = np.arange(len(net.job)) + 1 if net.has_arcs else net.ends()
-    room = min(MOST_LINES, memory / 8) / LEVELS / (1 + len(rows))
-    parts = min(max(2, effort / lines_effort(relaxation)), MOST_PARTS, room)
-    row = np.zeros((net.points, len(multipliers)), np.uint32)
-    row[net.starts(), net.job] = rows * paths.marks(limit, max(1, int(parts)))[0]
+    kept = paths.marks(cutoff - relaxation.offset(multipliers), slopes)
+    # Row 0 is the start of all paths. With arcs each vertex has a row, and without them each point.
+    own_rows = np.arange(vertices) + 1 if network.has_arcs else network.ends()
+    row = np.zeros((network.points, relaxation.n), np.uint32)
+    row[network.starts(), network.job] = np.where(kept.vertices, own_rows, 0)
+    return SuffixBound(
+        grid=network.grid,
+        multipliers=multipliers,
+        rounding=relaxation.rounding(multipliers),
+        lines=paths.lines,
+        row=row,
+        sets=_job_sets(relaxation, startable=row > 0),
+        longest=relaxation.jobs.processing.max(),
+    )
 
-    closes, n = windows_of(net).closes, len(multipliers)
-    latest_ends = np.maximum.accumulate(net.grid.latest)[closes] + relaxation.facts.clock_error
-    overdue = np.arange(net.points)[:, np.newaxis] > closes - net.grid.steps
-    alone, lower = np.eye(n, dtype=bool), np.tri(n, k=-1, dtype=bool)
-    sets = alone, lower, precedences(jobs, latest_ends), row > 0, overdue
-    given = net, relaxation.rounding(multipliers), row, paths.lines, jobs.processing.max()
-    return SuffixBound(*given, *map(_as_bits, sets))
+
+def effort_per_slope(relaxation: Relaxation) -> float:
+    """What `suffix_bound` takes on a `relaxation`, for each slope between two levels."""
+    network = relaxation.network
+    return 50 * len(network.job) + 5 * len(network.arcs) + 1
 
 
-def lines_effort(relaxation: Relaxation) -> float:
-    """What `suffix_bound` takes for each slope between two levels."""
-    return 50 * len(relaxation.network.job) + 5 * len(relaxation.network.arcs) + 1
+def _job_sets(relaxation: Relaxation, startable: Array) -> JobSets:
+    network = relaxation.network
+    last_ends = windows_of(network).closes  # the points by which the jobs have ended
+    last_starts = last_ends - network.grid.steps
+    latest_by_point = np.maximum.accumulate(network.grid.latest)
+    latest_ends = latest_by_point[last_ends] + relaxation.facts.clock_error
+    points = np.arange(network.points)[:, np.newaxis]
+    return JobSets(
+        alone=_as_bits(np.eye(relaxation.n, dtype=bool)),
+        lower=_as_bits(np.tri(relaxation.n, k=-1, dtype=bool)),
+        predecessors=_as_bits(precedences(relaxation.jobs, latest_ends)),
+        startable=_as_bits(startable),
+        overdue=_as_bits(points > last_starts),
+    )
 
 
 def _as_bits(matrix: Array) -> Array:
-    """Each row of truth values as 64-bit words."""
-    padded = np.pad(matrix, ((0, 0), (0, -matrix.shape[1] % 64)))
+    """Each row of truth values as words, with the first job in the lowest bit."""
+    _, n = matrix.shape
+    padded = np.pad(matrix, ((0, 0), (0, -n % WORD)))
     return np.packbits(np.ascontiguousarray(padded), axis=1, bitorder="little").view("<u8")

@@ -1,31 +1,33 @@
 """The beam search from the first position to the last, one layer of prefixes at a time.
 
-A prefix knows its cost and its clock exactly, and the `lines` bound the rest. Where deadlines crowd
-the front, that is where the bound errs, and this search is rid of the error after a few layers.
-Where the first jobs are freely on time, its states explode, and the backward search does better.
+A prefix knows its cost and its clock exactly, and a `SuffixBound` bounds the rest. Where deadlines
+crowd the front, that is where the bound errs, and this search is rid of the error after a few
+layers. Where the first jobs are freely on time, its states explode, and the backward search does
+better.
 
 It follows the order on schedules of `rules`. Between two prefixes of the same jobs, a tie goes to
 the lower last job, and then to the parent that stands first in its layer.
 """
 
-import math
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.exact.completion import SuffixBound
+from agesched.solvers.exact.completion import WORD, JobSets, SuffixBound
 from agesched.solvers.exact.relaxation.lines import lines_at
 from agesched.solvers.exact.relaxation.simd import all_above, least_of
-from agesched.solvers.runtime import compiled
-from agesched.solvers.runtime.compiled import Array, as_index, inlined, kernel, record, unsigned
-from agesched.solvers.search.backward import rules
-from agesched.solvers.search.backward.beam import (
-    CHILDREN_PER_STATE,
-    JOBS_PER_CALL,
-    MANY_STATES,
-    Beam,
+from agesched.solvers.runtime.compiled import (
+    Array,
+    as_index,
+    inlined,
+    kernel,
+    record,
+    trailing_zeros,
+    unsigned,
 )
+from agesched.solvers.search.backward import rules
+from agesched.solvers.search.backward.beam import EFFORT_PER_CALL, NO_JOB, Beam, bytes_of_children
 from agesched.solvers.search.backward.core import Core
 from agesched.solvers.search.backward.rivals import Rivals, first_rival, key_of, next_rival
 from agesched.solvers.search.jobs import Jobs, factor, job_cost
@@ -34,140 +36,227 @@ STATE = record(
     parent="i4",  # its row in the layer before
     job="i4",  # its last one
     key="u8",  # a hash of its jobs
-    point="i8",
-    start="f8",  # the clock before its last job,
-    work_before="f8",  # and the work
-    clock="f8",
+    point="i8",  # of the grid, at which it ends
+    clock_before="f8",  # when its last job starts,
+    work_before="f8",  # and the work done by then
+    clock="f8",  # at its end
     cost="f8",
-    owed="f8",  # the multipliers of the jobs that it lacks
-    bound="f8",
+    offset="f8",  # the multipliers of the jobs still to come, which turn a path into a bound
+    bound="f8",  # on the cost of the whole schedule
 )
 
 
-class Layer(NamedTuple):
+class PrefixLayer(NamedTuple):
     """Prefixes of one length, and what the kernels need to work on them."""
 
     jobs: Jobs
     facts: rules.Facts
     states: Array
-    sets: Array
+    done: Array  # [state]: the set of its jobs, as in `JobSets`
+
+
+class _Links(NamedTuple):
+    """What is kept of each state of an earlier layer, to read off a prefix from its end."""
+
+    parent: Array
+    job: Array
 
 
 def bytes_per_state(n: int) -> int:
-    """What one unit of width takes: the way back, two layers, and the children twice."""
-    layer = STATE.itemsize + n // 8 + 8
-    return 6 * n + 2 * layer + CHILDREN_PER_STATE * (2 * STATE.itemsize + 32)
+    """What one unit of width takes with `n` jobs: its links, two layers, and children."""
+    links = 6 * n
+    state = STATE.itemsize + n // 8 + 8  # with its set of jobs
+    return links + 2 * state + bytes_of_children(STATE)
 
 
 def search(core: Core, bound: SuffixBound, beam: Beam) -> tuple[Array | None, Array]:
-    """One iteration.
+    """Make one iteration.
 
-    Returns the best order that it finds, and the prefixes of the last exact layer of few states.
+    Parameters
+    ----------
+    core
+        The jobs to order.
+    bound
+        On the cost of the jobs that a state has yet to place.
+    beam
+        The width and the cutoff. Afterwards it tells what was dropped.
+
+    Returns
+    -------
+    order
+        The best that was found below the cutoff, if any.
+    prefixes
+        A row for each state of the last layer, of at most ``beam.exact_width`` states, up to which
+        nothing was dropped.
     """
-    n, exact = core.n, (0, np.zeros(1, np.int64))
-    way_back: list[tuple[Array, Array]] = []
-    states, sets = np.zeros(1, STATE), np.zeros_like(bound.bits[:1])
-    states["job"], states["owed"] = -1, bound.network.multipliers.sum() - bound.allowance
-    for depth in range(1, n + 1):
-        layer = Layer(core.jobs, core.facts, states, sets)
-        kernels = partial(_expand, layer, bound), partial(_compare, layer, bound.bits)
-        if len(states := beam.following(states, n, *kernels)) == 0:
-            return None, _orders(way_back, *exact)
-        # Rivals have one point. Neighbours that share it read the same lines.
-        by_point = np.lexsort([states[key].astype(np.uint16) for key in ("job", "point")])
-        states = states.take(by_point)
-        sets = sets.take(states["parent"], axis=0) | bound.bits.take(states["job"], axis=0)
-        way_back.append((states["parent"].copy(), states["job"].astype(np.uint16)))
-        if beam.dropped == math.inf and len(states) <= MANY_STATES:
-            exact = depth, np.arange(len(states))
-    (best,) = _orders(way_back, n, states["cost"].argmin(0, keepdims=True))
-    return best, _orders(way_back, *exact)
+    alone = bound.sets.alone
+    states = np.zeros(1, STATE)
+    (root,) = states
+    root.job = NO_JOB
+    root.offset = bound.multipliers.sum() - bound.rounding
+    done = np.zeros_like(alone[:1])
+    links: list[_Links] = []
+    exact_depth = 0
+    exact_count = 1
+    best = None
+    for depth in range(1, core.n + 1):
+        layer = PrefixLayer(core.jobs, core.facts, states, done)
+        expand = partial(_expand, layer, bound)
+        compare = partial(_compare, layer, alone)
+        states = beam.following(states, core.n, expand, compare)
+        count = len(states)
+        if count == 0:
+            break
+        # Prefixes of the same jobs share a point, and must stand in the order of their last jobs.
+        # Neighbours at one point also read the same lines. numpy sorts short keys quickest.
+        keys = states["job"].astype(np.uint16), states["point"].astype(np.uint16)
+        states = states.take(np.lexsort(keys))
+        added = _Links(states["parent"].copy(), states["job"].astype(np.uint16))
+        links.append(added)
+        done = done.take(added.parent, axis=0) | alone.take(added.job, axis=0)
+        if beam.is_exact and count <= beam.exact_width:
+            exact_depth = depth
+            exact_count = count
+    else:  # the last layer holds whole schedules
+        (best,) = _prefixes(links, states["cost"].argmin(keepdims=True))
+    return best, _prefixes(links[:exact_depth], np.arange(exact_count))
 
 
-def _orders(way_back: list[tuple[Array, Array]], depth: int, rows: Array) -> Array:
-    """The prefixes in some `rows` of one layer."""
-    orders = np.empty((len(rows), depth), np.int64)
-    for place in reversed(range(depth)):
-        parents, last = way_back[place]
-        orders[:, place], rows = last[rows], parents[rows]
+def _prefixes(links: list[_Links], rows: Array) -> Array:
+    """The jobs of the states in some `rows` of the last layer that has `links`."""
+    length = len(links)
+    orders = np.empty((len(rows), length), np.int64)
+    for position in reversed(range(length)):
+        parent, job = links[position]
+        orders[:, position] = job[rows]
+        rows = parent[rows]
     return orders
 
 
 @kernel
 def _expand(
-    layer: Layer, bound: SuffixBound, limit: float, parent: int, children: Array, count: int
+    layer: PrefixLayer, bound: SuffixBound, limit: float, row: int, children: Array, count: int
 ) -> tuple[int, int]:
-    """Append the children whose bound is below `limit`, for a short while and as room allows.
+    """Append the children whose bound is below `limit`, as `Beam.following` asks.
 
-    Returns the next parent, and the new number of children.
+    It starts at the parent in `row`, behind `count` children, and returns where both have got to.
+    A child puts one more job behind its parent's prefix. Cheap tests come first.
     """
-    jobs, facts, states, sets = layer
-    grid, n = bound.network.grid, len(jobs.weight)
-    stop = min(len(states), parent + JOBS_PER_CALL // (4 * n) + 1)
-    while parent < stop and count + n <= len(children):
-        state, held, last = states[parent], sets[parent], as_index(states[parent].job)
-        work = state.work_before + jobs.load[last] if last >= 0 else 0.0
-        start, aged = unsigned(state.point), factor(jobs, work)
-        pair_end = state.clock + bound.longest * aged
-        yields = last >= 0 and rules.yields_to_higher(jobs, facts, last, pair_end)
-        for word in range(len(held)):
-            bits = bound.startable[start, word] & ~held[word]
-            bits = bits & bound.lower[last, word] if yields else bits
-            while bits:
-                job = unsigned(64 * word) + compiled.trailing_zeros(bits)
-                bits, end = bits & (bits - unsigned(1)), start + unsigned(grid.steps[job])
-                if not _can_follow(bound, held, job, end):
+    jobs, facts, states, _ = layer
+    grid = bound.grid
+    n = len(jobs.weight)
+    effort = 0
+    while row < len(states) and count + n <= len(children) and effort < EFFORT_PER_CALL:
+        effort += 4 * n
+        state = states[row]
+        done = layer.done[row]
+        last = as_index(state.job)
+        has_last = last != NO_JOB
+        start = unsigned(state.point)
+        work = state.work_before + jobs.load[last] if has_last else 0.0
+        aging = factor(jobs, work)
+        latest_next_end = state.clock + bound.longest * aging
+        only_lower = has_last and rules.yields_to_higher(jobs, facts, last, latest_next_end)
+
+        for word in range(len(done)):
+            candidates = bound.sets.startable[start, word] & ~done[word]
+            if only_lower:
+                candidates &= bound.sets.lower[last, word]
+            while candidates:
+                job = unsigned(WORD * word) + trailing_zeros(candidates)
+                candidates &= candidates - unsigned(1)  # clears the lowest bit, which is this job's
+
+                # 1. Precedences and time windows.
+                end = start + unsigned(grid.steps[job])
+                if _skips_a_job(bound.sets, done, job, end):
                     continue
-                clock = state.clock + jobs.processing[job] * aged
-                cost, delay = state.cost + job_cost(jobs, job, clock), clock - grid.earliest[end]
-                owed = state.owed - bound.network.multipliers[job]
-                rests = lines_at(bound.lines, bound.row[start, job], delay)
-                if all_above(rests, limit - cost - owed):
+
+                # 2. The bound. The jobs behind cost at least the least of some lines in the delay.
+                clock = state.clock + jobs.processing[job] * aging
+                cost = state.cost + job_cost(jobs, job, clock)
+                delay = clock - grid.earliest[end]
+                offset = state.offset - bound.multipliers[job]
+                lines = lines_at(bound.lines, bound.row[start, job], delay)
+                if all_above(lines, limit - cost - offset):  # quicker than to find the least
                     continue
-                total = max(state.bound, cost + max(0.0, least_of(rests) + owed))
+                cost_behind = max(0.0, least_of(lines) + offset)
+                total = max(state.bound, cost + cost_behind)  # the parent's bound holds here too
+                if total >= limit:
+                    continue
+
+                # 3. The deadline, and the range of clocks that better schedules have at this point.
                 latest = min(jobs.deadline[job], grid.latest[end] + facts.clock_error)
-                if total >= limit or delay < -facts.clock_error or clock > latest:
+                if delay < -facts.clock_error or clock > latest:
                     continue
-                pair = last, as_index(job), state.work_before, state.start, state.start
-                if last >= 0 and rules.swap_wins_after(jobs, facts, *pair):
+
+                # 4. A swap with the job before it.
+                job_number = as_index(job)
+                pair_start = state.clock_before
+                if has_last and rules.swap_wins_after(
+                    jobs, facts, last, job_number, state.work_before, pair_start, pair_start
+                ):
                     continue
+
                 child = children[count]
-                child.parent, child.job, child.key = parent, job, state.key ^ key_of(as_index(job))
-                child.point, child.start, child.work_before = end, state.clock, work
-                child.clock, child.cost, child.owed, child.bound = clock, cost, owed, total
                 count += 1
-        parent += 1
-    return parent, count
+                child.parent = row
+                child.job = job
+                child.key = state.key ^ key_of(job_number)
+                child.point = end
+                child.clock_before = state.clock
+                child.work_before = work
+                child.clock = clock
+                child.cost = cost
+                child.offset = offset
+                child.bound = total
+        row += 1
+    return row, count
 
 
 @inlined
-def _can_follow(bound: SuffixBound, held: Array, job: int, end: int) -> bool:
-    lacking = unsigned(0)
-    for word in range(len(held)):
-        needed = bound.needs[job, word] | bound.overdue[end, word]
-        lacking |= needed & ~(held[word] | bound.bits[job, word])
-    return lacking == 0
+def _skips_a_job(sets: JobSets, done: Array, job: int, end: int) -> bool:
+    """Whether a job is left out that must precede `job`, or that cannot start at point `end`."""
+    missing = unsigned(0)
+    for word in range(len(done)):
+        needed = sets.predecessors[job, word] | sets.overdue[end, word]
+        missing |= needed & ~(done[word] | sets.alone[job, word])
+    return missing != 0
 
 
 @kernel
-def _compare(layer: Layer, bits: Array, children: Array, index: int, rivals: Rivals) -> int:
-    """Drop a prefix if another of the same jobs ends no later and wins. Returns where to go on."""
-    alive, sets, effort = rivals.alive, layer.sets, 0
-    while index < len(children) and effort < JOBS_PER_CALL:
+def _compare(layer: PrefixLayer, alone: Array, children: Array, index: int, rivals: Rivals) -> int:
+    """Mark the children that another of the same jobs dominates, as `Beam.following` asks.
+
+    A prefix that ends no later can be continued in the same way, at no higher cost.
+    """
+    alive = rivals.alive
+    effort = 0
+    while index < len(children) and effort < EFFORT_PER_CALL:
         new = children[index]
         rival = first_rival(rivals, index, new.key)
         while rival >= 0 and alive[index]:
-            old, effort = children[rival], effort + 5
-            same = old.key == new.key
-            for word in range(sets.shape[1] if same else 0):
-                one, other = sets[old.parent, word], sets[new.parent, word]
-                same &= one | bits[old.job, word] == other | bits[new.job, word]
-            if same:  # parents come in order, so the older child has the earlier one
-                saving, old_first = new.cost - old.cost, old.job <= new.job
-                if old.clock <= new.clock and rules.wins(saving, old_first, layer.facts):
+            old = children[rival]
+            if old.key == new.key and _same_jobs(layer.done, alone, old, new):
+                saving = new.cost - old.cost
+                old_wins_ties = old.job <= new.job  # the older child has the earlier parent
+                if old.clock <= new.clock and rules.wins(saving, old_wins_ties, layer.facts):
                     alive[index] = False
-                elif new.clock <= old.clock and rules.wins(-saving, not old_first, layer.facts):
+                elif new.clock <= old.clock and rules.wins(-saving, not old_wins_ties, layer.facts):
                     alive[rival] = False
+            effort += 5
             rival = next_rival(rivals, rival)
-        index, effort = index + 1, effort + 20
+        effort += 20
+        index += 1
     return index
+
+
+@inlined
+def _same_jobs(done: Array, alone: Array, one: np.record, other: np.record) -> bool:
+    """Whether two children have the same jobs. Equal keys make that likely; a proof needs more."""
+    _, words = done.shape
+    same = True
+    for word in range(words):
+        of_one = done[one.parent, word] | alone[one.job, word]
+        of_other = done[other.parent, word] | alone[other.job, word]
+        same &= of_one == of_other
+    return same

@@ -1,95 +1,146 @@
-"""Finding cuts that the recent shortest paths violate. Every cut is valid, so this may be rough."""
+"""Finding cuts that the recent shortest paths violate. `relaxation.cuts` says what a cut is.
 
-from contextlib import suppress
+No single path violates one, if it runs each job once. But the Lagrangian bound is that of a *mix*
+of paths, which runs each job once only on average. So we rebuild such a mix, and try cuts on it at
+many points. Every cut is valid, so all this may be rough: it only decides how much they help.
+"""
+
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-import scipy
+import scipy  # its parts take a while to load, and do so on first use
 
-from agesched.solvers.exact.node import Node
 from agesched.solvers.exact.relaxation.cuts import Cut, cuts_on, rounded
+from agesched.solvers.exact.subproblem import Subproblem
 from agesched.solvers.exact.tree import Tree
 from agesched.solvers.runtime.compiled import Array
 
-DIVISORS = np.array([0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1, 1.3, 2])  # times the longest job
-POINTS, MOST_NEW, MOST_FLIPS = 500, 12, 6
-LEAST_VIOLATION, TORN = 0.02, 1e-3  # a job is torn if it has such a share on each side of a point
-IDLE = 0.002  # a cut's multiplier, as a share of the gap
-MIXED, WHOLE = 2.25, 10  # paths for each job; and the weight on their shares adding up to 1
+# A cut's divisor is tried at these multiples of the longest job, as it must fit the jobs' lengths.
+DIVISORS = np.array([0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1, 1.3, 2])
+NEGLIGIBLE = 1e-3  # a smaller share of a job is noise of the least squares
+SUM_WEIGHT = 10  # of the equation that the paths' shares add up to 1, so that it all but holds
 
 
-def renew_cuts(tree: Tree, node: Node) -> bool:
-    """Trade the node's idle cuts for violated ones, and return whether there are any."""
-    relaxation, new = node.relaxation, []
-    with suppress(RuntimeError):  # the least squares may not converge
-        new = _violated(tree, node, _mixture(tree, node)) if node.paths else []
-    if new:
-        of_jobs, of_cuts = relaxation.split(node.multipliers)
-        busy = np.flatnonzero(of_cuts > IDLE * tree.gap(node))
-        cuts = [relaxation.cuts.each[k] for k in busy] if relaxation.cuts else []
-        node.multipliers = np.concatenate([of_jobs, of_cuts[busy], np.zeros(len(new))])
-        node.adopt(replace(relaxation, cuts=cuts_on(relaxation.network, cuts + new)))
-    return bool(new)
+class _Mix(NamedTuple):
+    """A fractional schedule, as the vertices that it uses."""
+
+    job: Array
+    end: Array
+    share: Array  # of its job
 
 
-def _mixture(tree: Tree, node: Node) -> Array:
-    """The flow at each place, of a mix of short paths that runs each job once and meets the cuts.
+def renew_cuts(tree: Tree, node: Subproblem) -> bool:
+    """Trade the idle cuts of a `node` of the `tree` for violated ones, if it finds any.
+
+    Returns whether it did.
+    """
+    mix = _mix_of_paths(tree, node)
+    new_cuts = _violated_cuts(tree, node, mix) if mix else []
+    if not new_cuts:
+        return False
+    relaxation = node.relaxation
+    of_jobs, of_cuts = relaxation.split(node.tuning.multipliers)
+    busy = np.flatnonzero(of_cuts > tree.settings.idle_cut * tree.gap(node))
+    old_cuts = [relaxation.cuts.each[k] for k in busy] if relaxation.cuts else []
+    node.tuning.multipliers = np.concatenate([of_jobs, of_cuts[busy], np.zeros(len(new_cuts))])
+    node.adopt(replace(relaxation, cuts=cuts_on(relaxation.network, old_cuts + new_cuts)))
+    return True
+
+
+def _mix_of_paths(tree: Tree, node: Subproblem) -> _Mix | None:
+    """A mix of short recent paths that runs each job about once, and about meets the cuts.
 
     It stands in for the solution of the linear programme whose dual the tuning has solved.
     """
-    n, gap, (paths, costs) = tree.core.n, tree.gap(node), zip(*node.paths, strict=True)
-    of_jobs, of_cuts = node.relaxation.split(node.multipliers)
-    lacks = np.array([node.relaxation.lack(places) for places in paths]).T
-    lengths = costs + np.append(of_jobs, of_cuts) @ lacks
-    chosen = np.argsort(lengths)[: int(MIXED * n)]
-    rows = np.vstack([lacks, (lengths - lengths.min()) / gap, np.full(len(paths), WHOLE)])
-    unit = np.eye(len(rows))
-    unit[-2, n:-2] = of_cuts / gap  # a cut that is more than met counts as length
-    system = np.hstack([rows[:, chosen], unit[:, n:-2]])
-    shares = scipy.optimize.nnls(system, WHOLE * unit[-1], maxiter=20 * len(chosen))[0]
-    flow = np.zeros(node.relaxation.network.points * n)
-    for k, share in zip(chosen, shares, strict=False):
-        flow[paths[k]] += share
-    return flow
+    if not node.tuning.recent_paths:
+        return None
+    n = tree.core.n
+    gap = tree.gap(node)
+    relaxation = node.relaxation
+    places, costs = zip(*node.tuning.recent_paths, strict=True)
+    of_jobs, of_cuts = relaxation.split(node.tuning.multipliers)
+    shortfalls = np.array([relaxation.lack(path) for path in places]).T  # [constraint, path]
+    lengths = costs + np.append(of_jobs, of_cuts) @ shortfalls
+    chosen = np.argsort(lengths)[: int(tree.settings.mixed_paths * n)]
+    excess_lengths = lengths[chosen] - lengths.min()
+
+    # The unknowns are a share for each chosen path, and then a surplus for each cut.
+    cuts = len(of_cuts)
+    no_shortfall = [shortfalls[:, chosen], np.eye(n + cuts, cuts, k=-n)]
+    no_excess_length = [excess_lengths / gap, of_cuts / gap]
+    shares_add_up = [np.full_like(chosen, SUM_WEIGHT), np.zeros(cuts)]
+    equations = np.block([no_shortfall, no_excess_length, shares_add_up])
+    right_side = np.zeros(len(equations))
+    right_side[-1] = SUM_WEIGHT
+    try:
+        solution, _ = scipy.optimize.nnls(equations, right_side, maxiter=20 * len(chosen))
+    except RuntimeError:  # it has not converged
+        return None
+
+    flow = np.zeros(relaxation.network.points * n)  # by place
+    for path, share in zip(chosen, solution, strict=False):
+        flow[places[path]] += share
+    used = np.flatnonzero(flow)
+    ends, jobs = np.divmod(used, n)
+    amounts = flow[used]
+    return _Mix(jobs, ends, amounts / np.bincount(jobs, amounts)[jobs])
 
 
-def _violated(tree: Tree, node: Node, flow: Array) -> list[Cut]:
+def _violated_cuts(tree: Tree, node: Subproblem, mix: _Mix) -> list[Cut]:
     """Some that lie well apart. Early ones are preferred: there the order moves the clock most."""
-    steps, found = node.relaxation.network.grid.steps, []
-    ends, jobs = np.divmod(np.flatnonzero(flow), len(steps))
-    amounts = flow[flow > 0] / np.bincount(jobs, flow[flow > 0])[jobs]
-    for point in range(1, steps.sum(), 1 + steps.sum() // POINTS):
+    settings = tree.settings
+    steps = node.relaxation.network.grid.steps
+    last_point = steps.sum()
+    scored = []
+    for point in range(1, last_point, 1 + last_point // settings.cut_points):
         tree.run.check()
-        after = np.clip(ends - point, 0, steps[jobs])
-        violation, cut = _most_violated(point, steps, jobs, after, amounts)
-        found += [(violation / point**0.5, cut)] * (violation > LEAST_VIOLATION)
+        violation, cut = _most_violated_at(point, steps, mix, settings.cut_flips)
+        if violation > settings.least_violation:
+            scored.append((violation / point**0.5, cut))
     cuts: list[Cut] = []
-    for _, cut in sorted(found, key=lambda pair: -pair[0]):
+    for _, cut in sorted(scored, key=lambda entry: entry[0], reverse=True):
         if all(abs(cut.point - other.point) > steps.mean() for other in cuts):
             cuts.append(cut)
-    return cuts[:MOST_NEW]
+    return cuts[: settings.new_cuts]
 
 
-def _most_violated(
-    point: int, steps: Array, jobs: Array, after: Array, amounts: Array
-) -> tuple[float, Cut]:
-    """For each divisor, move torn jobs into the early set or out of it while that helps."""
-    share = np.bincount(jobs, amounts * after, len(steps)) / steps
-    is_torn = (share > TORN) & (share < 1 - TORN)
-    jobs, after, amounts = (column[is_torn[jobs]] for column in (jobs, after, amounts))
+def _most_violated_at(point: int, steps: Array, mix: _Mix, most_flips: int) -> tuple[float, Cut]:
+    """The best cut at a point that a local search finds, and by how much the mix violates it.
+
+    A job starts as *early* if most of it lies before the point. A job that the mix *tears*, with a
+    part on each side, is then flipped into the early set or out of it while that helps. All
+    divisors are searched at once, because a loop over them in Python would be far slower.
+    """
+    n = len(steps)
+    steps_after = np.clip(mix.end - point, 0, steps[mix.job])
+    share_after = np.bincount(mix.job, mix.share * steps_after, n) / steps
+    is_torn = (share_after > NEGLIGIBLE) & (share_after < 1 - NEGLIGIBLE)
+    # Any other job lies wholly on its own side, so its y is 0 and it adds nothing to the cut.
+    is_counted = is_torn[mix.job]
+    jobs = mix.job[is_counted]
+    shares = mix.share[is_counted]
+    y_if_early = steps_after[is_counted]
+    y_if_late = y_if_early - steps[jobs]
+
+    # From here on, the axes are the divisor, the flip, and the job or its vertex.
     divisors = np.unique((steps.max() * DIVISORS).astype(int).clip(2)).reshape(-1, 1, 1)
-    flips = np.arange(len(steps)) == np.append(-1, np.flatnonzero(is_torn))[:, np.newaxis]
-    early, rows = np.tile(share < 0.5, (len(divisors), 1)), np.arange(len(divisors))
-    for _ in range(MOST_FLIPS):
-        trials = early[:, np.newaxis] ^ flips  # by divisor, flip and job
+    flipped_jobs = np.append(-1, np.flatnonzero(is_torn))  # flip 0 changes nothing
+    flips = flipped_jobs[:, np.newaxis] == np.arange(n)
+    early = np.tile(share_after < 0.5, (len(divisors), 1, 1))
+    for _ in range(most_flips):
+        trials = early ^ flips
         totals = (trials @ steps - point)[..., np.newaxis]
-        remainders, y = totals % divisors, after - steps[jobs] * ~trials[..., jobs]
-        met = (rounded(y, divisors, remainders) * amounts).sum(axis=2, keepdims=True)
-        norms = np.sqrt(np.maximum(1, remainders * (divisors - remainders)))
-        violations = ((rounded(totals, divisors, remainders) - met) / norms)[..., 0]
-        best = violations.argmax(axis=1)
-        early, violation = trials[rows, best], violations[rows, best]
-        if not best.any():
+        remainders = totals % divisors
+        y = np.where(trials[..., jobs], y_if_early, y_if_late)
+        added = (rounded(y, divisors, remainders) * shares).sum(axis=2, keepdims=True)
+        needed = rounded(totals, divisors, remainders)
+        # This scale lets cuts with different divisors be compared.
+        scales = np.sqrt(np.maximum(1, remainders * (divisors - remainders)))
+        violations = (needed - added) / scales
+        best_flips = violations.argmax(axis=1, keepdims=True)
+        early = np.take_along_axis(trials, best_flips, axis=1)
+        if not best_flips.any():
             break
-    k = violation.argmax()
-    return float(violation[k]), Cut(point, early[k], divisors[k].item())
+    best = violations.max(axis=1).argmax()
+    return violations.max(), Cut(point, early[best, 0], divisors.item(best))

@@ -1,53 +1,84 @@
-"""The three ways to a stronger relaxation: arcs, multipliers on time, and cuts."""
+"""When a node takes a stronger relaxation: arcs, multipliers on time, or cuts.
+
+Each gives a higher bound, and makes every shortest path dearer. So a node is offered them one at a
+time, whenever its tuning has stalled. Any of them may be declined, and the bound stays valid.
+"""
 
 import numpy as np
 
-from agesched.solvers.exact.node import Node
 from agesched.solvers.exact.relaxation.lagrangian import Relaxation
 from agesched.solvers.exact.separation import renew_cuts
+from agesched.solvers.exact.subproblem import Strengthening, Subproblem
 from agesched.solvers.exact.tree import Tree
 from agesched.solvers.search.statistics import measured
 
 BYTES_PER_ARC = 12  # with its marks, and a copy
-FEW_ARCS = 10  # for each vertex
-PROMISE = 0.04  # of the gap
 
 
-def strengthen(tree: Tree, node: Node) -> None:
-    """Offer the node its next strengthening. It takes one that fits in the memory.
+def strengthen(tree: Tree, node: Subproblem) -> None:
+    """Offer a `node` of the `tree` its next strengthening. It takes one that fits in the memory.
 
-    If the same will be offered again, it must also be likely to pay: arcs must be few, and
-    multipliers on time must close some of the gap at once. Those nearly always pay under learning,
-    and with long jobs, whose places move the clock most.
+    If the same will be offered again later, it must also be likely to pay now.
     """
-    name, relaxation, multipliers = node.strengthenings.pop(0), node.relaxation, node.multipliers
-    must_pay = name in node.strengthenings
-    with measured(tree.run, name):
-        if name == "cuts":
-            if not (tree.has_room(node) and renew_cuts(tree, node)):
-                node.strengthenings = [other for other in node.strengthenings if other != name]
+    offer = node.tightening.strengthenings.pop(0)
+    must_pay = offer in node.tightening.strengthenings
+    with measured(tree.run, offer.value):
+        if offer is Strengthening.CUTS:
+            is_renewed = tree.fits_children(node) and renew_cuts(tree, node)
+            if not is_renewed:
+                _stop_offering(node, offer)
             return
-        if name == "arcs":
-            most = FEW_ARCS * relaxation.network.size if must_pay else tree.spare() / BYTES_PER_ARC
-            stronger = relaxation.with_arcs(multipliers, tree.cutoff, int(most))
+        if offer is Strengthening.ARCS:
+            stronger = _offer_arcs(tree, node, must_pay)
         else:
-            stronger = with_time_multipliers(tree, relaxation)
-            if must_pay and tree.core.jobs.curve.never_falls and not tree.is_long.any():
-                needed = relaxation.bound(multipliers) + PROMISE * tree.gap(node)
-                stronger = stronger if stronger.bound(multipliers) > needed else None
-    if stronger and 3 * stronger.bytes < tree.spare():
+            stronger = _offer_time_multipliers(tree, node, must_pay)
+    if stronger and 3 * stronger.bytes < tree.spare_bytes():  # shrinking it makes copies
         node.adopt(stronger)
-        node.searches = [search.narrowed(1) for search in node.searches]
-        node.strengthenings = [other for other in node.strengthenings if other != name]
+        node.searches = [search.narrowed(tree.settings.widening) for search in node.searches]
+        _stop_offering(node, offer)
+
+
+def _stop_offering(node: Subproblem, offer: Strengthening) -> None:
+    tightening = node.tightening
+    tightening.strengthenings = [other for other in tightening.strengthenings if other is not offer]
+
+
+def _offer_arcs(tree: Tree, node: Subproblem, must_pay: bool) -> Relaxation | None:
+    """Arcs are likely to pay if they are few."""
+    if must_pay:
+        most = tree.settings.few_arcs * node.relaxation.network.size
+    else:
+        most = tree.spare_bytes() / BYTES_PER_ARC
+    return node.relaxation.with_arcs(node.tuning.multipliers, tree.cutoff, int(most))
+
+
+def _offer_time_multipliers(tree: Tree, node: Subproblem, must_pay: bool) -> Relaxation | None:
+    """They are likely to pay if they close some of the gap before any tuning.
+
+    They nearly always pay under learning, and with long jobs, whose places move the clock most.
+    """
+    stronger = with_time_multipliers(tree, node.relaxation)
+    if must_pay and tree.core.jobs.curve.never_falls and not tree.is_long.any():
+        multipliers = node.tuning.multipliers
+        needed = node.relaxation.bound(multipliers) + tree.settings.time_gain * tree.gap(node)
+        if stronger.bound(multipliers) <= needed:
+            return None
+    return stronger
 
 
 def with_time_multipliers(tree: Tree, relaxation: Relaxation) -> Relaxation:
-    """Their levels are centred on what time is worth in the best schedule: its tardy weight.
+    """The `relaxation` with levels around what time is worth in the best schedule of the `tree`.
 
-    Delays arise where the factor changes, so a job counts by the share of that change before it.
-    A machine that learns catches up, so fewer jobs wait for any one delay.
+    A delay costs the weight of the tardy jobs behind it. Delays arise where the aging factor
+    changes, so each tardy job counts by the share of that change that lies before it.
     """
-    jobs, (order, tardy) = tree.core.jobs, tree.tardy()
-    change = np.abs(jobs.curve.factor(jobs.load[order].cumsum()) - jobs.curve.factor(np.zeros(1)))
-    typical = max(tardy @ (change / change[-1]) if change[-1] else tardy.sum(), jobs.weight.mean())
-    return relaxation.with_levels(typical / (1 if jobs.curve.never_falls else 2))
+    jobs = tree.core.jobs
+    order, _, tardy_weights = tree.incumbent()
+    work = jobs.load[order].cumsum()
+    change = np.abs(jobs.curve.factor(work) - jobs.curve.factor(np.zeros(1)))
+    whole_change = change[-1]
+    worth = tardy_weights @ (change / whole_change) if whole_change else tardy_weights.sum()
+    worth = max(worth, jobs.weight.mean())
+    if not jobs.curve.never_falls:  # a machine that learns catches up, so fewer jobs wait
+        worth /= 2
+    return relaxation.with_levels(worth)

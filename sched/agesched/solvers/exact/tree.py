@@ -1,123 +1,185 @@
 """The open nodes of the branch and bound, and all that they share."""
 
 import math
+from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.exact.node import WIDENING, Node, Search
 from agesched.solvers.exact.relaxation.lagrangian import Relaxation, relaxation_of
+from agesched.solvers.exact.relaxation.network import Visits
 from agesched.solvers.exact.settings import Settings
+from agesched.solvers.exact.subproblem import (
+    BeamSearch,
+    Strengthening,
+    Subproblem,
+    Tightening,
+    Tuning,
+)
 from agesched.solvers.heuristics.ils.search import LocalSearch
 from agesched.solvers.runtime.compiled import Array
 from agesched.solvers.search.backward.core import Core
 from agesched.solvers.search.run import LimitReached, Run
 
 BYTES_PER_VERTEX = 80  # with its entries in the searches' tables, and temporaries
-RENEWALS = 12  # of the cuts
-CLOSE = 0.2  # of the gap
+ALMOST_ONE = 0.999  # so that a schedule that is cheaper by exactly 1 is below the cutoff
+
+
+class Incumbent(NamedTuple):
+    """The best schedule so far, for the jobs of the core."""
+
+    order: Array
+    ends: Array  # by position
+    tardy_weights: Array  # by position: the job's weight if it is tardy, and else 0
 
 
 class Tree:
     """Between them, the `nodes` hold an optimal schedule, unless the run's best is one.
 
+    Parameters
+    ----------
+    run
+        It has the best schedule, and receives the least bound of the open nodes.
+    core
+        The jobs that presolve has left.
+    local_search
+        If given, the searches give it a share of their effort.
+    settings
+        The switches and the numbers that steer the method.
+
     Attributes
     ----------
-    is_vague
+    nodes
+        Those that may still be open. At first that is the root, which holds every schedule.
+    order_moves_clock
         Whether the work done leaves the clock open, so that the relaxation must bound it.
+    is_long
+        For each job, whether it is far longer than the mean.
     idle_branchings
-        Those by place that stand although they have gained little.
+        How many branchings by place stand although they have gained little.
     """
 
-    def __init__(self, run: Run, core: Core, local: LocalSearch | None, settings: Settings) -> None:
-        self.run, self.core, self.local_search, self.settings = run, core, local, settings
-        jobs, vertices = core.jobs, min(settings.vertices, settings.memory / 2 / BYTES_PER_VERTEX)
-        if vertices < core.n**2:
-            raise LimitReached("memory")
-        # Rounding to a coarser grid costs the bound more, the more jobs there are.
-        points = int(min(vertices / core.n, 100 * core.n + core.n**2 / 2))
-        relaxation = relaxation_of(jobs, core.facts, points, run.check)
-        grid, self.idle_branchings = relaxation.network.grid, 0
-        self.is_vague = (grid.latest - grid.earliest).max() > core.facts.clock_error
+    def __init__(
+        self, run: Run, core: Core, local_search: LocalSearch | None, settings: Settings
+    ) -> None:
+        self.run = run
+        self.core = core
+        self.local_search = local_search
+        self.settings = settings
+        self.idle_branchings = 0
+
+        jobs = core.jobs
+        relaxation = relaxation_of(jobs, core.facts, self._grid_points(), run.check, settings)
+        grid = relaxation.network.grid
+        self.order_moves_clock = (grid.latest - grid.earliest).max() > core.facts.clock_error
         self.is_long = grid.steps > settings.long_job * grid.steps.mean()
         self.nodes = [self.new_node(relaxation, self._first_multipliers(), run.bound)]
+
         self._memory = settings.memory - BYTES_PER_VERTEX * relaxation.network.size
-        data = np.concatenate([jobs.processing, jobs.weight, jobs.due])
+        data = np.array([jobs.processing, jobs.weight, jobs.due])
         self._has_whole_costs = jobs.curve.is_whole and (data % 1 == 0).all()
 
-    def new_node(self, relaxation: Relaxation, multipliers: Array, bound: float) -> Node:
-        """A node that has had no search and no strengthening.
+    def new_node(self, relaxation: Relaxation, multipliers: Array, bound: float) -> Subproblem:
+        """A node with this `relaxation`, rough `multipliers` and a valid `bound`, and no past."""
+        settings = self.settings
+        # A search holds the width of its last iteration, which the next one widens.
+        width = settings.backward_width / settings.widening
+        searches = [BeamSearch(is_forward=False, width=width, effort=width * self.core.n**2)]
+        offers = [Strengthening.ARCS] if settings.arcs else []
+        if relaxation.suffix:
+            # Time has one known multiplier here, and the other jobs are mostly on time, which would
+            # swamp a forward search. What is left of the gap comes from packing the deadlines.
+            if settings.cuts:
+                offers += [Strengthening.CUTS] * settings.cut_renewals
+        elif self.order_moves_clock:
+            if settings.forward_search:
+                width = settings.forward_width / settings.widening
+                searches.append(BeamSearch(is_forward=True, width=width))
+            if settings.time_multipliers:
+                offers.append(Strengthening.TIME_MULTIPLIERS)
+                offers *= 2  # the first time, each is taken only if it is likely to pay
+        tuning = self.new_tuning(multipliers)
+        return Subproblem(bound, relaxation, Tightening(offers), tuning, searches)
 
-        With arcs and multipliers on time, each is offered twice: at first only if it is likely to
-        pay. Before a suffix time has one known multiplier, and the jobs are mostly on time, which
-        would swamp a forward search. What is left of the gap there comes from packing deadlines.
-        """
-        settings, width = self.settings, self.settings.backward_width / WIDENING
-        searches = [Search(False, width, effort=width * self.core.n**2)]
-        offers, needs_clock = ["arcs"] * settings.arcs, self.is_vague and not relaxation.suffix
-        if needs_clock and settings.forward_search:
-            searches.append(Search(True, settings.forward_width / WIDENING))
-        if needs_clock and settings.time_multipliers:
-            offers = [*offers, "time multipliers"] * 2
-        if relaxation.suffix and settings.cuts:
-            offers += ["cuts"] * RENEWALS
-        return Node(relaxation, multipliers, bound, offers, searches)
+    def new_tuning(self, multipliers: Array) -> Tuning:
+        """One that starts from these `multipliers`, and has seen no path."""
+        n = self.core.n
+        visits = np.zeros((len(Visits._fields), n))
+        return Tuning(multipliers, visits, deque(maxlen=self.settings.recent_paths * n))
 
     @property
     def cutoff(self) -> float:
         """A better schedule must cost less than this. Whole costs must fall by a whole unit."""
-        whole = (
-            self.run.cost - 0.999 + self.core.facts.cost_error
-            if self._has_whole_costs
-            else math.inf
-        )
-        return min(self.run.cutoff, whole)
+        if self._has_whole_costs:
+            return min(self.run.cutoff, self.run.cost - ALMOST_ONE + self.core.facts.cost_error)
+        return self.run.cutoff
 
-    def gap(self, node: Node) -> float:
-        """What its Lagrangian bound leaves open."""
-        return max(0.0, self.cutoff - node.dual)
+    def gap(self, node: Subproblem) -> float:
+        """How far the Lagrangian bound of a `node` is below the cutoff."""
+        return max(0.0, self.cutoff - node.tuning.bound)
 
-    def is_open(self, node: Node) -> bool:
+    def is_open(self, node: Subproblem) -> bool:
+        """Whether a `node` may still hold a better schedule."""
         return node.bound < self.cutoff and not self.run.settled
 
-    def is_close(self, node: Node) -> bool:
-        """Whether its searches have left so little of the gap that little else will help."""
-        return self.cutoff - node.bound < CLOSE * self.gap(node)
+    def is_nearly_closed(self, node: Subproblem) -> bool:
+        """Whether the searches of a `node` have left so little of its gap that they will end it."""
+        return self.cutoff - node.bound < self.settings.nearly_closed * self.gap(node)
 
-    def lowest(self) -> Node | None:
-        """The open node of least bound, if one is left. The others are pruned."""
-        self.nodes = list(filter(self.is_open, self.nodes))
-        self._report()
+    def lowest(self) -> Subproblem | None:
+        """The open node of least bound, if one is left. The closed ones are removed."""
+        self.nodes = [node for node in self.nodes if self.is_open(node)]
+        self._report_bound()
         return min(self.nodes, key=lambda node: node.bound, default=None)
 
-    def raise_bound(self, node: Node, bound: float) -> None:
+    def raise_bound(self, node: Subproblem, bound: float) -> None:
+        """Record that no better schedule in a `node` costs less than `bound`."""
         node.bound = max(node.bound, bound)
-        self._report()
+        self._report_bound()
 
-    def replace(self, node: Node, children: list[Node]) -> None:
-        self.nodes = [other for other in self.nodes if other is not node] + children
+    def replace(self, node: Subproblem, children: list[Subproblem]) -> None:
+        """Put `children` that hold all the schedules of a `node` in its place."""
+        self.nodes.remove(node)
+        self.nodes += children
 
-    def spare(self) -> float:
-        """The bytes that the nodes leave."""
+    def spare_bytes(self) -> float:
+        """The memory that the nodes leave."""
         return max(0.0, self._memory - sum(node.relaxation.bytes for node in self.nodes))
 
-    def has_room(self, node: Node) -> bool:
-        """Whether its children would fit."""
-        return 4 * node.relaxation.bytes <= self.spare()
+    def fits_children(self, node: Subproblem) -> bool:
+        """Whether there is memory for up to four children as large as the `node`."""
+        return 4 * node.relaxation.bytes <= self.spare_bytes()
 
-    def tardy(self) -> tuple[Array, Array]:
-        """The best order of the core, and the weight of each job in it that is tardy."""
-        jobs, order = self.core.jobs, self.core.order_in(self.run.sequence)
-        return order, jobs.weight[order] * (jobs.completions(order) > jobs.due[order])
+    def incumbent(self) -> Incumbent:
+        """The run's best schedule, without the jobs that presolve has taken off."""
+        jobs = self.core.jobs
+        order = self.core.order_in(self.run.sequence)
+        ends = jobs.completions(order)
+        return Incumbent(order, ends, np.where(ends > jobs.due[order], jobs.weight[order], 0.0))
 
-    def _report(self) -> None:
+    def _report_bound(self) -> None:
         bounds = (node.bound for node in self.nodes if self.is_open(node))
         self.run.raise_bound(min(bounds, default=math.inf))
 
+    def _grid_points(self) -> int:
+        """The most points that the network may have. Each has a vertex for every job."""
+        n = self.core.n
+        fitting = self.settings.memory / 2 / BYTES_PER_VERTEX  # the other half is the searches'
+        points = min(self.settings.vertices, fitting) / n
+        if points < n:  # each job must take at least one step
+            raise LimitReached("memory")
+        # Rounding to a coarser grid costs the bound more, the more jobs there are.
+        points_per_job = self.settings.points_per_job + n / 2
+        return int(min(points, n * points_per_job))
+
     def _first_multipliers(self) -> Array:
-        """The local search's values, or else what each job adds to the best schedule."""
-        jobs, (order, slopes) = self.core.jobs, self.tardy()
+        """An estimate of what each job adds to the cost: the local search's, or the incumbent's."""
+        jobs = self.core.jobs
         if self.local_search and self.local_search.values is not None:
             return self.local_search.values[self.core.original] * jobs.processing
-        ends = jobs.completions(order)
-        delays = np.diff(ends, prepend=0) * (slopes.sum() - slopes.cumsum())
-        return (slopes * (ends - jobs.due[order]) + delays)[np.argsort(order)]
+        order, ends, tardy_weights = self.incumbent()
+        own_costs = tardy_weights * (ends - jobs.due[order])
+        durations = np.diff(ends, prepend=0)
+        weight_behind = tardy_weights.sum() - tardy_weights.cumsum()
+        by_position = own_costs + durations * weight_behind
+        return by_position[np.argsort(order)]

@@ -1,7 +1,8 @@
-"""What one iteration of either beam search keeps of each layer.
+"""What one iteration of a beam search keeps of each layer. Both searches of ``exact`` use it.
 
-It keeps the `width` states of least bound. The least bound that it drops is a lower bound, so an
-iteration that drops nothing is a proof. A narrow iteration finds good schedules quickly.
+It keeps the `width` states of least bound. A schedule that it misses for lack of width goes through
+a state that it has dropped. So the least bound that it drops is a lower bound on all that it has
+missed, and an iteration that drops nothing is a proof. A narrow one finds good schedules quickly.
 """
 
 import math
@@ -11,84 +12,145 @@ from dataclasses import dataclass
 import numpy as np
 
 from agesched.solvers.runtime.compiled import Array
-from agesched.solvers.search.backward.rivals import no_rivals
+from agesched.solvers.search.backward.rivals import Rivals, no_rivals
 from agesched.solvers.search.run import Run
 
-CHILDREN_PER_STATE = 3  # room for children before the worst must go
-JOBS_PER_CALL = 3_000_000
-FEW_STATES, MANY_STATES = 50, 3000
+NO_JOB = -1  # the job of the empty state, from which a search starts
+CHILDREN_PER_STATE = 3  # the buffer holds so many times the width, before the worst must go
+EFFORT_PER_CALL = 3_000_000  # visits to a job, after which a kernel returns to check the clock
+
+# Both kernels work for a short while, and return where to go on.
+Expand = Callable[[float, int, Array, int], tuple[int, int]]
+Compare = Callable[[Array, int, Rivals], int]
 
 
 @dataclass
 class Beam:
-    """One iteration, for schedules that cost less than `cutoff`, and an account of its work.
+    """One iteration, and an account of its work.
 
-    An iteration with a `tentative` upper bound is made for its lower bound, of which that is a
-    forecast. Once it has dropped a state, it drops all above that state or above the forecast.
+    Attributes
+    ----------
+    run
+        Lends its clock, and counts the children among its nodes.
+    cutoff
+        Only schedules that cost less are sought.
+    width
+        The most states in a layer.
+    tentative
+        A forecast of `dropped`, for an iteration that is made for its lower bound alone. Once that
+        has dropped a state, it drops all above that state or above the forecast.
+    scouting_width
+        A state whose bound is above `dropped` can still lead to a better schedule, but no longer to
+        a better bound. Such states fill a layer only up to this width; by default, to the whole.
+    exact_width
+        The most states of an exact layer that the caller has a use for.
+    dropped
+        The least bound among the states that were dropped for lack of width.
+    parents, children, dominated
+        How many states were expanded, made, and beaten by another of the same jobs.
+    extra_calls
+        Those that the dominance check has needed beyond its first, each of `EFFORT_PER_CALL`.
     """
 
     run: Run
     cutoff: float
     width: int
     tentative: float | None = None
+    scouting_width: int | None = None
+    exact_width: int = 0
     dropped: float = math.inf
     parents: int = 0
     children: int = 0
     dominated: int = 0
-    stalls: int = 0  # further calls that the dominance check has needed
+    extra_calls: int = 0
 
-    def following(self, parents: Array, n: int, expand: Callable, compare: Callable) -> Array:
-        """The next layer, in order. Both kernels work for a short while, and say where to go on.
+    @property
+    def is_exact(self) -> bool:
+        """Whether nothing has been dropped so far."""
+        return self.dropped == math.inf
 
-        ``expand(limit, parent, children, count)`` appends those children, up to `n` of a parent,
-        whose bound is below the limit. ``compare(children, index, rivals)`` marks those that lose
-        to another with the same jobs.
+    def following(self, parents: Array, n: int, expand: Expand, compare: Compare) -> Array:
+        """The states of the next layer, in the order in which they were made.
+
+        Parameters
+        ----------
+        parents
+            The states of this layer, as records with a field ``bound``.
+        n
+            The most children that one parent can have.
+        expand
+            ``expand(limit, parent, children, count)`` goes through the parents from `parent` on.
+            Behind the first `count` children it writes those whose bound is below `limit`. It
+            returns the next parent and the new count.
+        compare
+            ``compare(children, index, rivals)`` goes through the children from `index` on, and
+            marks those that lose to another with the same jobs. It returns the next index.
         """
-        if self.tentative is not None and self.dropped < math.inf:
-            self.cutoff = self.dropped = min(self.dropped, self.tentative)
-        room = min(CHILDREN_PER_STATE * self.width, len(parents) * n) + n
-        children, limit = np.empty(room, parents.dtype), self.cutoff
+        if self.tentative is not None and not self.is_exact:
+            # What the lower cutoff prunes is not proven useless, so it counts as dropped.
+            self.dropped = min(self.dropped, self.tentative)
+            self.cutoff = self.dropped
+        capacity = min(CHILDREN_PER_STATE * self.width, len(parents) * n) + n
+        children = np.empty(capacity, parents.dtype)
+        limit = self.cutoff
         parent = count = 0
         while parent < len(parents):
             self.run.check()
-            before = count
-            parent, count = expand(limit, parent, children, count)
-            self.children += count - before
-            self.run.nodes += count - before
-            if parent == len(parents) or count + n > room:
-                kept, left_out = self._best(children, self._undominated(compare, children[:count]))
+            parent, new_count = expand(limit, parent, children, count)
+            made = new_count - count
+            self.children += made
+            self.run.nodes += made
+            count = new_count
+            is_full = count + n > capacity
+            if is_full or parent == len(parents):
+                undominated = self._undominated(compare, children[:count])
+                kept, least_dropped = self._within_width(children, undominated)
                 count = len(kept)
                 children[:count] = children.take(kept)
-                limit, self.dropped = min(limit, left_out), min(self.dropped, left_out)
+                self.dropped = min(self.dropped, least_dropped)
+                limit = min(limit, least_dropped)  # a later child above it would be dropped too
         self.parents += len(parents)
         return children[:count]
 
-    def _undominated(self, compare: Callable, children: Array) -> Array:
-        count, rivals, done = len(children), no_rivals(len(children)), 0
-        while (done := compare(children, done, rivals)) < count:
+    def _undominated(self, compare: Compare, children: Array) -> Array:
+        """The rows of the children that no other beats."""
+        count = len(children)
+        rivals = no_rivals(count)
+        compared = 0
+        while (compared := compare(children, compared, rivals)) < count:
             self.run.check()
-            self.stalls += 1
-        self.dominated += count - int(rivals.alive.sum())
-        return np.flatnonzero(rivals.alive)
+            self.extra_calls += 1
+        rows = np.flatnonzero(rivals.alive)
+        self.dominated += count - len(rows)
+        return rows
 
-    def _best(self, states: Array, among: Array) -> tuple[Array, float]:
-        """Those to keep, in order, and the least bound left out.
+    def _within_width(self, states: Array, rows: Array) -> tuple[Array, float]:
+        """Those of the `rows` that fit, in order, and the least bound among the others."""
+        bounds = states["bound"][rows]
+        width = self.width
+        if self.scouting_width is not None:
+            below_dropped = np.count_nonzero(bounds < self.dropped)
+            width = min(width, max(self.scouting_width, below_dropped))
+        if len(rows) <= width:
+            return rows, math.inf
+        chosen, least_dropped = least(bounds, width)
+        return rows[chosen], least_dropped
 
-        A state above the bound that was dropped can only lead to a better schedule, and no longer
-        to a better bound. Such states get a third of the width, unless any schedule is welcome.
-        """
-        bounds, width = states["bound"][among], self.width
-        if self.cutoff < math.inf:
-            width = min(width, max(FEW_STATES, width // 3, (bounds < self.dropped).sum()))
-        if len(among) <= width:
-            return among, math.inf
-        chosen, limit = least(bounds, width)
-        return among[chosen], limit
+
+def bytes_of_children(state: np.dtype) -> int:
+    """What the buffer of children takes for each unit of width, with this type of `state`."""
+    child = 2 * state.itemsize + 32  # with a copy, and its share of the hash table and the indices
+    return CHILDREN_PER_STATE * child
 
 
 def least(bounds: Array, count: int) -> tuple[Array, float]:
-    """Marks on the `count` least of some more bounds, the earlier of equal ones; and the next."""
-    limit = float(np.partition(bounds, count)[count])
-    chosen = bounds < limit
-    chosen[np.flatnonzero(bounds == limit)[: count - chosen.sum()]] = True
-    return chosen, limit
+    """Choose the `count` least of more than `count` bounds; of equal ones, the earlier.
+
+    Returns a mask of the chosen ones, and the least bound among the others.
+    """
+    threshold = np.partition(bounds, count)[count]
+    chosen = bounds < threshold
+    ties = np.flatnonzero(bounds == threshold)
+    missing = count - chosen.sum()
+    chosen[ties[:missing]] = True
+    return chosen, threshold
