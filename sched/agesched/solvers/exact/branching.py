@@ -29,7 +29,7 @@ class Split(NamedTuple):
 
     job: int
     side: Array  # [vertex]: the job's marked vertices go to one child, and its others to the other
-    spread: float  # how much the recent paths disagree on the job; for a split by cost, a cost
+    spread: float = 0.0  # for a split by cost: how much the paths disagree on the job's cost
 
 
 def is_possible(tree: Tree, node: Subproblem) -> bool:
@@ -117,12 +117,12 @@ def _split_by_place(tree: Tree, node: Subproblem) -> Split | None:
     is_candidate = tree.is_long & (deviations > settings.least_deviation * lengths)
     if not is_candidate.any():
         return None
-    spreads = np.where(is_candidate, lengths * deviations, 0)
-    job = int(spreads.argmax())
+    scores = np.where(is_candidate, lengths * deviations, 0)
+    job = int(scores.argmax())
     is_early = network.ends() <= mean.end[job]
     own = is_early[network.job == job]
     has_both_sides = own.any() and not own.all()  # fixing may have removed one since those paths
-    return Split(job, is_early, spreads[job]) if has_both_sides else None
+    return Split(job, is_early) if has_both_sides else None
 
 
 def _children(tree: Tree, parent: Subproblem, split: Split, name: str) -> list[Subproblem]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agesched.solvers.exact.relaxation.lagrangian import Relaxation, relaxation_of
-from agesched.solvers.exact.relaxation.network import Visits
+from agesched.solvers.exact.relaxation.network import no_visits
 from agesched.solvers.exact.settings import Settings
 from agesched.solvers.exact.subproblem import (
     BeamSearch,
@@ -104,7 +104,7 @@ class Tree:
     def new_tuning(self, multipliers: Array) -> Tuning:
         """One that starts from these `multipliers`, and has seen no path."""
         n = self.core.n
-        visits = np.zeros((len(Visits._fields), n))
+        visits = np.array(no_visits(n))
         return Tuning(multipliers, visits, deque(maxlen=self.settings.recent_paths * n))
 
     @property
@@ -124,7 +124,8 @@ class Tree:
 
     def is_nearly_closed(self, node: Subproblem) -> bool:
         """Whether the searches of a `node` have left so little of its gap that they will end it."""
-        return self.cutoff - node.bound < self.settings.nearly_closed * self.gap(node)
+        left = self.cutoff - node.bound
+        return node.tuning.is_warm and left < self.settings.nearly_closed * self.gap(node)
 
     def lowest(self) -> Subproblem | None:
         """The open node of least bound, if one is left. The closed ones are removed."""

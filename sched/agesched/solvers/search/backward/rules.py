@@ -35,14 +35,6 @@ class Facts(NamedTuple):
     clock_error: float  # a smaller difference between two clocks may be rounding
     cost_error: float  # and so may a smaller difference in cost
 
-    @property
-    def blur(self) -> float:
-        return self.clock_error
-
-    @property
-    def noise(self) -> float:
-        return self.cost_error
-
 
 class Pair(NamedTuple):
     """When two adjacent jobs end, counted from the clock at which the pair starts."""

@@ -59,9 +59,8 @@ def search(core: Core, bound: PrefixBound, beam: Beam) -> tuple[Array | None, Su
     for depth in range(1, n + 1):
         make_children = partial(expand, layer, bound, beam.cutoff)
         compare = partial(_compare, layer, marks)
-        states = beam.following(
-            layer.states, n, make_children, compare
-        ).copy()  # to free the buffer
+        # A copy, so that the beam's larger buffer is freed.
+        states = beam.following(layer.states, n, make_children, compare).copy()
         count = len(states)
         if count == 0:
             return None, exact_layer

@@ -43,9 +43,6 @@ class SuffixLayer(NamedTuple):
     scratch: tuple[Array, Array]  # for the hinges of two suffixes
 
 
-Layer = SuffixLayer
-
-
 class SuffixCost(NamedTuple):
     """A suffix's cost over a range of t: a line from the range's `start`, plus some hinges."""
 
