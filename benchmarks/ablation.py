@@ -22,7 +22,8 @@ def ablation(options: Namespace) -> pd.DataFrame:
         ("hardest", _hardest(first_seed=5000 + 1000 * options.seed), 5),
         ("200 jobs", instances(options, 200, 1, due_ranges=[0.2, 0.6]), 30),
     ]
-    trials = {"nothing": {}} | {switch: {switch: False} for switch in SWITCHES}
+    trials: dict[str, dict[str, bool]] = {"nothing": {}}
+    trials |= {switch: {switch: False} for switch in SWITCHES}
     calls = []
     for off, settings in trials.items():
         for group, cases, seconds in groups:

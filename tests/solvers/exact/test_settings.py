@@ -98,7 +98,7 @@ def is_allowed(name, value):
 
 def test_no_number_changes_the_optimum():
     """Each time, a third of the numbers take the least value that is allowed, or a large one."""
-    names = [field.name for field in fields(Settings) if field.type is not bool]
+    names = [field.name for field in fields(Settings) if type(field.default) in (int, float)]
     extremes = {}
     for name in set(names) - {"memory_limit", "vertices"}:  # too little of those ends the search
         allowed = [value for value in (0, 1, 2, 30) if is_allowed(name, value)]

@@ -118,7 +118,7 @@ def search(core: Core, bound: SuffixBound, beam: Beam) -> tuple[Array | None, Ar
             exact_depth = depth
             exact_count = count
     else:  # the last layer holds whole schedules
-        (best,) = _prefixes(links, states["cost"].argmin(keepdims=True))
+        (best,) = _prefixes(links, states["cost"].argmin(axis=0, keepdims=True))
     return best, _prefixes(links[:exact_depth], np.arange(exact_count))
 
 

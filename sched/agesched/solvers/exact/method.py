@@ -83,7 +83,7 @@ def _bound_by_early_jobs(run: Run, local_search: LocalSearch | None, settings: S
     ends = jobs.completions(run.sequence)
     free_until = jobs.free_until()[run.sequence]
     last_tardy_end = ends.max(where=ends > free_until, initial=0)
-    due_by_then = np.count_nonzero(free_until <= last_tardy_end)
+    due_by_then = (free_until <= last_tardy_end).sum()
     for counted in early_jobs(jobs, first=due_by_then):
         if run.settled:
             return

@@ -10,12 +10,14 @@ from agesched.solvers.exact.relaxation.settings import RelaxationSettings
 
 INTERPRETER_BYTES = 3e8
 
+Positive = Annotated[float, "above 0"]
 Share = Annotated[float, "from 0 to 1"]
 Factor = Annotated[float, "at least 1"]
 Several = Annotated[int, "at least 2"]
 CHECKS: dict[object, Callable[[str, object], object]] = {
     bool: checks.flag,
     float: checks.number,
+    Positive: checks.positive,
     Share: partial(checks.number, high=1),
     Factor: partial(checks.number, low=1),
     int: partial(checks.whole, low=1),
@@ -176,7 +178,7 @@ class Settings(RelaxationSettings):
     True
     """
 
-    memory_limit: float = 2.0
+    memory_limit: Positive = 2.0
 
     # Switches
     local_search: bool = True
@@ -259,11 +261,11 @@ class Settings(RelaxationSettings):
     longer_suffix: int = 20
 
     def __post_init__(self) -> None:
-        checks.positive("memory_limit", self.memory_limit)
-        for field in fields(self):
-            checked = CHECKS[field.type](field.name, getattr(self, field.name))
-            object.__setattr__(self, field.name, checked)  # such as "false" turned into False
         super().__post_init__()
+        for field in fields(self):
+            if check := CHECKS.get(field.type):
+                checked = check(field.name, getattr(self, field.name))
+                object.__setattr__(self, field.name, checked)  # such as "false" turned into False
 
     @property
     def memory(self) -> float:

@@ -90,11 +90,12 @@ class Beam:
             # What the lower cutoff prunes is not proven useless, so it counts as dropped.
             self.dropped = min(self.dropped, self.tentative)
             self.cutoff = self.dropped
-        capacity = min(CHILDREN_PER_STATE * self.width, len(parents) * n) + n
+        parent_count = len(parents)
+        capacity = min(CHILDREN_PER_STATE * self.width, parent_count * n) + n
         children = np.empty(capacity, parents.dtype)
         limit = self.cutoff
         parent = count = 0
-        while parent < len(parents):
+        while parent < parent_count:
             self.run.check()
             parent, new_count = expand(limit, parent, children, count)
             made = new_count - count
@@ -102,14 +103,14 @@ class Beam:
             self.run.nodes += made
             count = new_count
             is_full = count + n > capacity
-            if is_full or parent == len(parents):
+            if is_full or parent == parent_count:
                 undominated = self._undominated(compare, children[:count])
                 kept, least_dropped = self._within_width(children, undominated)
                 count = len(kept)
                 children[:count] = children.take(kept)
                 self.dropped = min(self.dropped, least_dropped)
                 limit = min(limit, least_dropped)  # a later child above it would be dropped too
-        self.parents += len(parents)
+        self.parents += parent_count
         return children[:count]
 
     def _undominated(self, compare: Compare, children: Array) -> Array:
@@ -129,7 +130,7 @@ class Beam:
         bounds = states["bound"][rows]
         width = self.width
         if self.scouting_width is not None:
-            below_dropped = np.count_nonzero(bounds < self.dropped)
+            below_dropped = (bounds < self.dropped).sum()
             width = min(width, max(self.scouting_width, below_dropped))
         if len(rows) <= width:
             return rows, math.inf
