@@ -71,6 +71,17 @@ def test_a_difference_lies_on_the_side_of_the_failing_method(errors):
     assert ax.get_yticklabels()[0].get_text() == "n = 8: flaky − steady"
 
 
+def test_a_difference_in_cost_is_not_drawn_as_one_in_error_rate():
+    ax = plots.differences(analysis.paired_tests(runs_of(a=[5, 9], b=[3, 5]), value="objective"))
+    plt.close()
+    assert ax.get_xlabel().startswith("mean difference in cost,")
+    assert ax.lines[-1].get_xdata().tolist() == [3]
+
+
+def test_a_table_without_rows_gives_empty_axes(errors):
+    assert not plots.spread(errors[:0], "n", "runtime", log=True).lines
+
+
 def test_a_saved_table_has_no_stopped_runs_that_it_had_not():
     ax = plots.time_to_proof(pd.read_csv(io.StringIO(runs_of(exact=[1, 2]).to_csv())))
     plt.close()

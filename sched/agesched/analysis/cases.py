@@ -14,8 +14,21 @@ CONFIGURATION = ["n", "tau", "due_range"]
 """The labels of one row of the paper's Table 1."""
 
 RESULTS = {
-    *("method", "status", "objective", "nodes", "runtime", "sequence", "lower_bound", "limit"),
-    *("failure", "digest", "optimum", "excess", "error", "outcome", "proven"),
+    "method",
+    "status",
+    "objective",
+    "nodes",
+    "runtime",
+    "sequence",
+    "lower_bound",
+    "limit",
+    "failure",
+    "digest",
+    "optimum",
+    "excess",
+    "error",
+    "outcome",
+    "proven",
 }
 """The columns that a run or its error rate fills, and that no label may therefore take."""
 

@@ -168,8 +168,6 @@ class Part(NamedTuple):
         return None
 
 
-ABOUT, AT_LEAST, AT_MOST, MORE_THAN, NOT_JUDGED = Says
-
 SAVING = 241_133 / 25_389  # the nodes at the smaller τ over those at the larger, in one case
 WIDENING = 110_233 / 43_947  # their deviation at the largest R over that at the least, in one case
 SEARCH_GROWTH = 979.81 / 1.68  # the time at 12 jobs over that at 8
@@ -178,85 +176,172 @@ CRITICAL_T = 2.045  # two-tailed at 95%, with 29 degrees of freedom
 
 CLAIM_1 = [
     Part(
-        1,
-        "fall in the share of n!",
-        1,
-        lambda s: 1 / growth(s.share_of_orders),
-        MORE_THAN,
-        MORE_THAN,
+        claim=1,
+        name="fall in the share of n!",
+        paper=1,
+        measure=lambda samples: 1 / growth(samples.share_of_orders),
+        says=Says.MORE_THAN,
+        first_says=Says.MORE_THAN,
     ),
-    Part(1, "nodes at 8 jobs", (2500, 6000), lambda s: at(s.nodes, 8), AT_MOST, ABOUT),
-    Part(1, "% of n! at 12 jobs", 1, lambda s: 100 * at(s.share_of_orders, 12), AT_MOST, ABOUT),
+    Part(
+        claim=1,
+        name="nodes at 8 jobs",
+        paper=(2500, 6000),
+        measure=lambda samples: at(samples.nodes, 8),
+        says=Says.AT_MOST,
+        first_says=Says.ABOUT,
+    ),
+    Part(
+        claim=1,
+        name="% of n! at 12 jobs",
+        paper=1,
+        measure=lambda samples: 100 * at(samples.share_of_orders, 12),
+        says=Says.AT_MOST,
+        first_says=Says.ABOUT,
+    ),
 ]
 CLAIM_2 = [
-    Part(2, "saving at the larger τ", 1, lambda s: typical(s.savings), MORE_THAN, MORE_THAN),
-    Part(2, "greatest saving", SAVING, lambda s: s.savings.max(), AT_LEAST),
-    Part(2, "size of that saving", SAVING, lambda s: typical(s.savings), first_says=ABOUT),
+    Part(
+        claim=2,
+        name="saving at the larger τ",
+        paper=1,
+        measure=lambda samples: typical(samples.savings),
+        says=Says.MORE_THAN,
+        first_says=Says.MORE_THAN,
+    ),
+    Part(
+        claim=2,
+        name="greatest saving",
+        paper=SAVING,
+        measure=lambda samples: samples.savings.max(),
+        says=Says.AT_LEAST,
+    ),
+    Part(
+        claim=2,
+        name="size of that saving",
+        paper=SAVING,
+        measure=lambda samples: typical(samples.savings),
+        first_says=Says.ABOUT,
+    ),
 ]
 CLAIM_3 = [
     Part(
-        3,
-        "growth of the deviation with R",
-        1,
-        lambda s: typical(s.deviation_growths),
-        MORE_THAN,
-        MORE_THAN,
+        claim=3,
+        name="growth of the deviation with R",
+        paper=1,
+        measure=lambda samples: typical(samples.deviation_growths),
+        says=Says.MORE_THAN,
+        first_says=Says.MORE_THAN,
     ),
-    Part(3, "greatest growth of it", WIDENING, lambda s: s.deviation_growths.max(), AT_LEAST),
     Part(
-        3, "size of that growth", WIDENING, lambda s: typical(s.deviation_growths), first_says=ABOUT
+        claim=3,
+        name="greatest growth of it",
+        paper=WIDENING,
+        measure=lambda samples: samples.deviation_growths.max(),
+        says=Says.AT_LEAST,
     ),
-    Part(3, "growth of the mean with R", 1, lambda s: typical(s.mean_growths), ABOUT, ABOUT),
+    Part(
+        claim=3,
+        name="size of that growth",
+        paper=WIDENING,
+        measure=lambda samples: typical(samples.deviation_growths),
+        first_says=Says.ABOUT,
+    ),
+    Part(
+        claim=3,
+        name="growth of the mean with R",
+        paper=1,
+        measure=lambda samples: typical(samples.mean_growths),
+        says=Says.ABOUT,
+        first_says=Says.ABOUT,
+    ),
 ]
 CLAIM_4 = [
     Part(
-        4,
-        "search's growth over the GA's",
-        1,
-        lambda s: growth(s.nodes / s.genes),
-        MORE_THAN,
-        MORE_THAN,
+        claim=4,
+        name="search's growth over the GA's",
+        paper=1,
+        measure=lambda samples: growth(samples.nodes / samples.genes),
+        says=Says.MORE_THAN,
+        first_says=Says.MORE_THAN,
     ),
     Part(
-        4,
-        "search's growth, 8 to 12 jobs",
-        SEARCH_GROWTH,
-        lambda s: growth(s.nodes, 8, 12),
-        AT_LEAST,
-        ABOUT,
+        claim=4,
+        name="search's growth, 8 to 12 jobs",
+        paper=SEARCH_GROWTH,
+        measure=lambda samples: growth(samples.nodes, 8, 12),
+        says=Says.AT_LEAST,
+        first_says=Says.ABOUT,
     ),
     Part(
-        4, "GA's growth, 8 to 12 jobs", GA_GROWTH, lambda s: growth(s.genes, 8, 12), AT_MOST, ABOUT
+        claim=4,
+        name="GA's growth, 8 to 12 jobs",
+        paper=GA_GROWTH,
+        measure=lambda samples: growth(samples.genes, 8, 12),
+        says=Says.AT_MOST,
+        first_says=Says.ABOUT,
     ),
-    Part(4, "swing of the GA's effort", 1, lambda s: swing(s.gene_grid, TAU, RANGE), ABOUT, ABOUT),
+    Part(
+        claim=4,
+        name="swing of the GA's effort",
+        paper=1,
+        measure=lambda samples: swing(samples.gene_grid, TAU, RANGE),
+        says=Says.ABOUT,
+        first_says=Says.ABOUT,
+    ),
 ]
 CLAIM_5 = [
-    Part(5, "mean error in %", 1, lambda s: s.error_percent.mean(), AT_MOST, ABOUT),
-    Part(5, "rise of the error with n", 0, lambda s: rise(s.error_percent), ABOUT),
     Part(
-        5,
-        "swing of the error",
-        1,
-        lambda s: swing(s.error_grid, SIZE, TAU, RANGE),
-        first_says=ABOUT,
+        claim=5,
+        name="mean error in %",
+        paper=1,
+        measure=lambda samples: samples.error_percent.mean(),
+        says=Says.AT_MOST,
+        first_says=Says.ABOUT,
+    ),
+    Part(
+        claim=5,
+        name="rise of the error with n",
+        paper=0,
+        measure=lambda samples: rise(samples.error_percent),
+        says=Says.ABOUT,
+    ),
+    Part(
+        claim=5,
+        name="swing of the error",
+        paper=1,
+        measure=lambda samples: swing(samples.error_grid, SIZE, TAU, RANGE),
+        first_says=Says.ABOUT,
     ),
 ]
 CLAIM_6 = [
-    Part(6, "population 3's lead", 0, lambda s: s.lead("ga3"), MORE_THAN),
-    Part(6, "population 4's lead", 0, lambda s: s.lead("ga4"), MORE_THAN),
     Part(
-        6,
-        "t of population 3's lead",
-        CRITICAL_T,
-        lambda s: s.lead("ga3", as_t=True),
-        first_says=AT_LEAST,
+        claim=6,
+        name="population 3's lead",
+        paper=0,
+        measure=lambda samples: samples.lead("ga3"),
+        says=Says.MORE_THAN,
     ),
     Part(
-        6,
-        "t of population 4's lead",
-        CRITICAL_T,
-        lambda s: s.lead("ga4", as_t=True),
-        first_says=AT_LEAST,
+        claim=6,
+        name="population 4's lead",
+        paper=0,
+        measure=lambda samples: samples.lead("ga4"),
+        says=Says.MORE_THAN,
+    ),
+    Part(
+        claim=6,
+        name="t of population 3's lead",
+        paper=CRITICAL_T,
+        measure=lambda samples: samples.lead("ga3", as_t=True),
+        first_says=Says.AT_LEAST,
+    ),
+    Part(
+        claim=6,
+        name="t of population 4's lead",
+        paper=CRITICAL_T,
+        measure=lambda samples: samples.lead("ga4", as_t=True),
+        first_says=Says.AT_LEAST,
     ),
 ]
 PARTS = {part.name: part for part in [*CLAIM_1, *CLAIM_2, *CLAIM_3, *CLAIM_4, *CLAIM_5, *CLAIM_6]}

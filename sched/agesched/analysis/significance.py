@@ -20,10 +20,30 @@ FEW_PAIRS = 13  # up to here, Wilcoxon's test counts every choice of signs
 CHI_SQUARED_CASES = 11  # the least numbers for which scipy's docs allow Friedman's χ²
 CHI_SQUARED_METHODS = 7
 PAIRED_COLUMNS = [
-    *("first", "second", "pairs", "ties", "left_out"),
-    *("difference", "difference_low", "difference_high", "effect", "effect_low", "effect_high"),
-    *("t", "p_two_tailed", "p_one_tailed", "p_wilcoxon", "p_normal", "p_holm", "p_wilcoxon_holm"),
-    *("rank_effect", "first_failed", "second_failed", "left_out_because", "note"),
+    "first",
+    "second",
+    "pairs",
+    "ties",
+    "left_out",
+    "difference",
+    "difference_low",
+    "difference_high",
+    "effect",
+    "effect_low",
+    "effect_high",
+    "t",
+    "p_two_tailed",
+    "p_one_tailed",
+    "p_wilcoxon",
+    "p_normal",
+    "p_holm",
+    "p_wilcoxon_holm",
+    "rank_effect",
+    "first_failed",
+    "second_failed",
+    "left_out_because",
+    "value",
+    "note",
 ]
 
 
@@ -65,7 +85,8 @@ def paired_tests(
         - ``p_wilcoxon``, from the signed ranks without the ties, and their ``rank_effect``: from −1
           if the first method always wins, to 1 if it always loses.
         - ``p_holm`` and ``p_wilcoxon_holm``, corrected for all the tests in the table.
-        - A ``note`` where a test is missing, such as when all differences are 0.
+        - The name of the ``value``, and a ``note`` where a test is missing, such as when all
+          differences are 0.
 
     Examples
     --------
@@ -96,7 +117,9 @@ def paired_tests(
             names = dict(zip([*by, "first", "second"], [*labels, *pair], strict=True))
             rows.append(names | _paired_test(cases.compare(pair)))
     table = pd.DataFrame(rows, columns=[*by, *PAIRED_COLUMNS])
-    return table.assign(p_holm=holm(table.p_two_tailed), p_wilcoxon_holm=holm(table.p_wilcoxon))
+    return table.assign(
+        p_holm=holm(table.p_two_tailed), p_wilcoxon_holm=holm(table.p_wilcoxon), value=value
+    )
 
 
 def clear_wins(tests: pd.DataFrame) -> list[str]:

@@ -139,12 +139,12 @@ def convergence(
 
 
 def differences(tests: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Draw the mean difference in error rate, with its interval, for each two methods.
+    """Draw the mean difference, with its interval, for each two methods.
 
     Parameters
     ----------
     tests
-        From `analysis.paired_tests`, on the error.
+        From `analysis.paired_tests`.
     ax
         The axes to draw on; by default those of a new figure.
 
@@ -155,9 +155,18 @@ def differences(tests: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """
     ax = axes(ax, 1.2 + 0.3 * len(tests))
     rows = range(len(tests))
+    value = tests["value"].iloc[0] if "value" in tests else "error"
+    quantity = axis_label(value)
+    places = pd.concat(
+        {"mean": tests.difference, "low": tests.difference_low, "high": tests.difference_high}
+    )
+    if value == "error":
+        quantity += " (percentage points)"
+        places = 100 * places
     ax.axvline(0, color=BLACK, linewidth=0.8)
-    ax.hlines(rows, 100 * tests.difference_low, 100 * tests.difference_high, color=BLUE)
-    ax.plot(style.place_failures(100 * tests.difference, ax.axvline), rows, "o", color=BLUE)
+    places = style.place_failures(places, ax.axvline)
+    ax.hlines(rows, places["low"], places["high"], color=BLUE)
+    ax.plot(places["mean"], rows, "o", color=BLUE)
 
     labels = tests.loc[:, :"first"].drop(columns=["first", *tests.filter(regex=UNTITLED)])
     names = []
@@ -165,7 +174,7 @@ def differences(tests: pd.DataFrame, ax: Axes | None = None) -> Axes:
         group = "".join(f"{label.replace('_', ' ')} = {test[label]}: " for label in labels)
         names.append(f"{group}{test['first']} − {test['second']}")
     style.name_rows(ax, names)
-    ax.set_xlabel("mean difference in error rate (percentage points), uncorrected 95% interval")
+    ax.set_xlabel(f"mean difference in {quantity}, uncorrected 95% interval", parse_math=False)
     return ax
 
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 import pandas as pd
 from pylatexenc.latexencode import unicode_to_latex
@@ -39,6 +40,11 @@ def _as_latex(value: object) -> str:
     if isinstance(value, float):
         digits = ",.0f" if abs(value) >= 1000 else ".4g"
         value = f"{value:{digits}}".replace("inf", "∞")
-    text = unicodedata.normalize("NFC", re.sub(r"\s", " ", str(value)))
+    return _escaped(str(value))
+
+
+@lru_cache(maxsize=4096)  # a table of runs repeats its labels thousands of times
+def _escaped(text: str) -> str:
+    text = unicodedata.normalize("NFC", re.sub(r"\s", " ", text))
     text = NEEDS_A_FONT.sub(lambda match: f"<U+{ord(match[0]):04X}>", text)
     return unicode_to_latex(text).translate(REPLACEMENTS)
