@@ -128,7 +128,7 @@ def test_a_cluster_gives_the_same_rows_though_a_worker_is_killed(tmp_path):
 
     victim, here, methods = DESIGN.cases()[3].instance, os.getpid(), ["bnb", fatal_once]
     on_loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **on_loopback) as cluster:
+    with LocalCluster(n_workers=1, threads_per_worker=1, **on_loopback) as cluster:
         remote = Lab(tmp_path / "remote", scheduler=cluster.scheduler_address).run(DESIGN, methods)
     assert marker.exists()
     assert same_rows(remote, Lab(tmp_path / "local", workers=1).run(DESIGN, methods))

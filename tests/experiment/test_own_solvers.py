@@ -81,7 +81,8 @@ def test_a_compiled_helper_travels_with_its_present_values(write, tmp_path, caps
     assert "note:" not in capsys.readouterr().err
 
 
-def test_no_worker_runs_the_file_of_what_it_compiles(write, tmp_path):
+def test_no_worker_runs_the_file_of_what_it_compiles(write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # which starts new workers, with this folder on their path
     text = (
         "import numba\n"
         "@numba.extending.register_jitable\ndef twice(x): return 2 * x\n"

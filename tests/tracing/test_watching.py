@@ -85,6 +85,7 @@ def stored_runs(folder):
         "cached()",
         "kept()",
         "eval('PATH')",
+        "try: import my_optional_settings\n    except ImportError: pass",
     ],
 )
 def test_a_run_that_reaches_outside_is_not_stored(expression, tmp_path, capsys):
@@ -99,6 +100,8 @@ def test_a_run_that_reaches_outside_is_not_stored(expression, tmp_path, capsys):
     [
         "through(open(PATH, 'a'), lambda log: log.write('run'))",
         "print(seed)",
+        "instance.to_frame().sort_values('due').groupby('agent').sum(numeric_only=True)",
+        "import scipy.optimize; scipy.optimize.linprog([1], bounds=(0, 1))",
         "import colorsys, scipy.constants",
         "warnings.warn('careful')",
         "numba.njit(lambda: 1)()",

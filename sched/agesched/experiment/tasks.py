@@ -12,8 +12,6 @@ from agesched.solvers.runtime import sources
 from agesched.tracing.parcel import Contents, Parcel
 from agesched.tracing.watching import dependence, watching
 
-NO_PARTS: frozenset[Any] = frozenset()
-
 
 class Task(NamedTuple):
     """All that a worker needs for one run. What holds a user's code comes in a `Parcel`."""
@@ -61,7 +59,7 @@ def execute(task: Task) -> Outcome:
 def _opened(value: Builtin | Problem | Parcel) -> Contents:
     if isinstance(value, Parcel):
         return value.open()
-    return Contents(value, NO_PARTS, settings={}, imports={})
+    return Contents(value, parts=frozenset(), settings={}, imports={})
 
 
 def _run(method: Method, problem: Problem, seed: int) -> Row:

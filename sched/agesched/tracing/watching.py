@@ -13,6 +13,7 @@ import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from importlib.util import find_spec
 from itertools import product
 from types import CodeType, ModuleType
 from typing import Any, NamedTuple
@@ -25,6 +26,8 @@ Part = CodeType | str
 # The groups in Python's table of audit events that lead out of the process.
 OUTSIDE = (
     "open",
+    "import",
+    "mmap.",
     "os.",
     "subprocess.",
     "socket.",
@@ -40,6 +43,8 @@ SILENT = (
     (os, "stat", "os.stat"),
     (os, "lstat", "os.stat"),
     (os, "access", "os.access"),
+    (os, "read", "os.read"),
+    (os, "readlink", "os.readlink"),
     (os.path, "exists", "os.stat"),  # on Windows, these three do not go through os.stat
     (os.path, "isfile", "os.stat"),
     (os.path, "isdir", "os.stat"),
@@ -121,8 +126,15 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
         return
     if event == "open" and arguments[2] & os.O_WRONLY:
         return  # the answer does not depend on a log that is only written
+    if event == "import" and not _is_missing(*arguments):
+        return  # the run's key covers a library, and `_unload_own_modules` sees to the user's
     for watch in _WATCHES:
         _mark(_responsible(watch), event)
+
+
+def _is_missing(module: str, *_: object) -> bool:
+    """Whether an import will fail. Code that then falls back on a default depends on that."""
+    return "." not in module and find_spec(module) is None
 
 
 def _mark(parts: Iterable[Part], event: str) -> None:
