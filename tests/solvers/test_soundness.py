@@ -62,7 +62,7 @@ def test_a_crash_is_reported_with_its_seed(monkeypatch):
 @pytest.mark.parametrize(
     ("owner", "name", "broken"),
     [
-        (Relaxation, "rounding", lambda real: lambda *given: real(*given) - 0.5),
+        (Relaxation, "rounding_error", lambda real: lambda *given: real(*given) - 0.5),
         (windows, "_crowded_out", lambda real: lambda steps, closes: real(steps + 1, closes)),
         (completion, "precedences", lambda real: lambda *given: real(*given).T),
         (completion, "precedences", lambda real: lambda jobs, ends: real(jobs, 0 * ends)),

@@ -109,12 +109,3 @@ def named_curve(name: str, alpha: float, processing: np.ndarray) -> tuple[Curve,
         is_whole=alpha == 0 or (is_linear and has_whole_loads),
     )
     return curve, loads
-
-
-def common_unit(processing: np.ndarray) -> tuple[int, int] | None:
-    """The greatest unit of up to six decimals that divides all times, as (digits, decimals)."""
-    for decimals in range(7):
-        scaled = processing * 10**decimals
-        if 1 <= scaled.max() < 2**53 and (np.abs(scaled - scaled.round()) <= 1e-12 * scaled).all():
-            return int(np.gcd.reduce(scaled.round().astype(np.int64))), decimals
-    return None

@@ -15,10 +15,9 @@ import numpy as np
 from agesched.problem import checks
 from agesched.problem.instance import Instance
 from agesched.problem.promises import probe
-from agesched.problem.stepping import Before, State, Stepper, Turn, as_state
+from agesched.problem.stepping import State, Stepper, Turn, as_state
 from agesched.problem.usercode import UserCode, name_of
 
-__all__ = ["Before", "State", "Variant"]
 Step = Callable[..., Iterable[float]]
 
 INSTANCE_FIELDS = ("processing", "weight", "due", "is_b", "alpha")  # those that a step can read

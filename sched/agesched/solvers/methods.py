@@ -81,7 +81,7 @@ def _touch_exact(run: Run) -> None:
     jobs = Instance(np.arange(1, 10), np.arange(9) * 7 % 30, np.arange(9) % 4 + 1, alpha=0.5)
     hasty = Settings(local_search=False, patience=0, tuning_rounds=1, few_jobs=1)
     exact(Run(jobs), hasty)
-    exact(Run(jobs), replace(hasty, forward_search=False, patience=1e9))
+    exact(Run(jobs), replace(hasty, forward_search=False))
 
 
 METHODS = {

@@ -14,7 +14,7 @@ from agesched.problem.usercode import name_of
 from agesched.solvers.bnb.own import OwnFunctions, cost_so_far, no_bound
 from agesched.solvers.bnb.path import FIRST_RULE, KEPT, Path, place, root_path
 from agesched.solvers.bnb.pruning import Pruning, fate_of, pruning_of
-from agesched.solvers.bnb.settings import PROPERTIES, READINGS, BranchAndBound
+from agesched.solvers.bnb.settings import PROPERTIES, BranchAndBound
 from agesched.solvers.runtime.compiled import LEAN, Array, kernel
 from agesched.solvers.search.bounds import root_bound
 from agesched.solvers.search.feasibility import find_feasible
@@ -22,7 +22,6 @@ from agesched.solvers.search.jobs import Jobs, cutoff_for, sequence_cost
 from agesched.solvers.search.pacing import Pacer
 from agesched.solvers.search.run import GaveUp, Run
 
-__all__ = ["READINGS"]
 DONE = -1  # the depth above the root
 STEPS_PER_CALL = 2_000_000  # at most, where a node takes a step for each job
 

@@ -35,7 +35,7 @@ def prefix_bound(relaxation: Relaxation, multipliers: Array) -> PrefixBound:
     grid = network.grid
     of_jobs, of_cuts = relaxation.split(multipliers)
     # With arcs there is a row of labels for each vertex, and without them for each point.
-    labels = relaxation.paths(multipliers).before() + relaxation.owed(multipliers)
+    labels = relaxation.paths(multipliers).labels_before() + relaxation.base_offset(multipliers)
     levels = relaxation.levels.values if relaxation.levels else np.zeros(1)
 
     if suffix := relaxation.suffix:
@@ -55,7 +55,7 @@ def prefix_bound(relaxation: Relaxation, multipliers: Array) -> PrefixBound:
 
     bound = PrefixBound(grid.steps, grid.earliest, grid.latest, of_jobs, levels, row, labels)
     if relaxation.cuts:
-        return bound._replace(cut_earnings=(relaxation.cuts.adds @ of_cuts).reshape(shape))
+        return bound._replace(cut_earnings=(relaxation.cuts.coefficients @ of_cuts).reshape(shape))
     return bound
 
 
@@ -118,7 +118,7 @@ def suffix_bound(
     return SuffixBound(
         grid=network.grid,
         multipliers=multipliers,
-        rounding=relaxation.rounding(multipliers),
+        rounding=relaxation.rounding_error(multipliers),
         lines=paths.lines,
         row=row,
         sets=_job_sets(relaxation, startable=row > 0),

@@ -42,7 +42,7 @@ def renew_cuts(tree: Tree, node: Subproblem) -> bool:
     relaxation = node.relaxation
     of_jobs, of_cuts = relaxation.split(node.tuning.multipliers)
     busy = np.flatnonzero(of_cuts > tree.settings.idle_cut * tree.gap(node))
-    old_cuts = [relaxation.cuts.each[k] for k in busy] if relaxation.cuts else []
+    old_cuts = [relaxation.cuts.definitions[k] for k in busy] if relaxation.cuts else []
     node.tuning.multipliers = np.concatenate([of_jobs, of_cuts[busy], np.zeros(len(new_cuts))])
     node.adopt(replace(relaxation, cuts=cuts_on(relaxation.network, old_cuts + new_cuts)))
     return True
@@ -60,7 +60,7 @@ def _mix_of_paths(tree: Tree, node: Subproblem) -> _Mix | None:
     relaxation = node.relaxation
     places, costs = zip(*node.tuning.recent_paths, strict=True)
     of_jobs, of_cuts = relaxation.split(node.tuning.multipliers)
-    shortfalls = np.array([relaxation.lack(path) for path in places]).T  # [constraint, path]
+    shortfalls = np.array([relaxation.shortfall(path) for path in places]).T  # [constraint, path]
     lengths = costs + np.append(of_jobs, of_cuts) @ shortfalls
     chosen = np.argsort(lengths)[: int(tree.settings.mixed_paths * n)]
     excess_lengths = lengths[chosen] - lengths.min()

@@ -62,8 +62,8 @@ def _evaluate(node: Subproblem, multipliers: Array) -> tuple[float, Array]:
     if not relaxation.suffix:
         return bound, 1 - paths.visits.runs
 
-    places = relaxation.places[paths.net.taken]
-    subgradient = relaxation.lack(places)
+    places = relaxation.places[paths.network.taken]
+    subgradient = relaxation.shortfall(places)
     # The relaxation takes the absolute value of a cut's multiplier, so its sign counts here.
     cuts = slice(relaxation.n, None)
     subgradient[cuts] *= np.copysign(1, multipliers[cuts])

@@ -173,8 +173,3 @@ def _walking(step: Any, as_state: Any) -> Callable[..., None]:
                 outcomes.states[index, entry] = state[entry]
 
     return walk
-
-
-def is_close(costs: Any, others: Any) -> bool:
-    """Whether they differ by no more than compiled code and Python may."""
-    return bool(np.allclose(costs, others, rtol=1e-9, atol=1e-9))

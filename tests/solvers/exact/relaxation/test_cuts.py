@@ -34,7 +34,7 @@ def test_every_schedule_meets_every_cut():
     for relaxation, schedules in cases()[::2]:
         cuts = with_any_cuts(relaxation, rng).cuts
         places = schedules.points[:, 1:] * relaxation.n + schedules.orders
-        assert (cuts.adds.toarray()[places].sum(axis=1) >= cuts.needs - 1e-9).all()
+        assert (cuts.coefficients.toarray()[places].sum(axis=1) >= cuts.right_sides - 1e-9).all()
 
 
 def test_the_search_finds_the_optimum_at_any_multipliers():
@@ -49,7 +49,7 @@ def test_the_search_finds_the_optimum_at_any_multipliers():
             continue
         cutoff = optimum * 1.001 + 0.001
         relaxation = with_any_cuts(relaxation, rng)
-        multipliers = rng.normal(0, 3, core.n + len(relaxation.cuts.needs))
+        multipliers = rng.normal(0, 3, core.n + len(relaxation.cuts.right_sides))
         if seed % 2:
             relaxation = relaxation.with_arcs(multipliers, cutoff, 10**6)
         order, _ = search(core, prefix_bound(relaxation, multipliers), Beam(run, cutoff, 1000))

@@ -35,7 +35,7 @@ def test_labels_bound_every_prefix_and_lines_every_suffix():
         back = completion.suffix_bound(timed, multipliers, math.inf, 1e9, 1e6)
         heights = back.lines.heights[back.row[points[:, :-1], orders]]
         rests = (heights + back.lines.slopes * delays[:, 1:]).min(axis=2)
-        assert (rests - timed.rounding(multipliers) <= lengths[:, -1:] - lengths[:, 1:]).all()
+        assert (rests - timed.rounding_error(multipliers) <= lengths[:, -1:] - lengths[:, 1:]).all()
 
 
 def test_fixing_keeps_every_schedule_below_the_cutoff():

@@ -28,11 +28,11 @@ class Cut(NamedTuple):
 
 
 class Cuts(NamedTuple):
-    """Some cuts as inequalities: what a schedule's vertices add to each is at least its need."""
+    """Some cuts as inequalities: what a schedule adds to each is at least its right side."""
 
-    each: list[Cut]
-    adds: "scipy.sparse.csr_array"  # [place, cut]: g(y) of the vertex at one of `Network.places`
-    needs: Array  # [cut]: g(D)
+    definitions: list[Cut]
+    coefficients: "scipy.sparse.csr_array"  # [place, cut]: g(y) of the vertex at that place
+    right_sides: Array  # [cut]: g(D)
 
 
 def rounded(y: Array, divisor: Array | int, remainder: Array) -> Array:
@@ -55,7 +55,7 @@ def cuts_on(network: Network, cuts: list[Cut]) -> Cuts:
     places = network.places()
     shape = network.points * len(steps), 1
     columns = []
-    needs = []
+    right_sides = []
     for point, early, divisor in cuts:
         steps_after = np.clip(ends - point, 0, vertex_steps)
         y = np.where(early[network.job], steps_after, steps_after - vertex_steps)
@@ -66,5 +66,5 @@ def cuts_on(network: Network, cuts: list[Cut]) -> Cuts:
         entries = rounded(y[counts], divisor, remainder) / greatest_violation
         rows = places[counts]
         columns.append(scipy.sparse.csc_array((entries, (rows, np.zeros_like(rows))), shape))
-        needs.append(rounded(total, divisor, remainder) / greatest_violation)
-    return Cuts(cuts, scipy.sparse.hstack(columns).tocsr(), np.array(needs))
+        right_sides.append(rounded(total, divisor, remainder) / greatest_violation)
+    return Cuts(cuts, scipy.sparse.hstack(columns).tocsr(), np.array(right_sides))

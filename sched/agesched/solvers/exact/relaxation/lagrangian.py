@@ -102,15 +102,15 @@ class Relaxation:
     def offset(self, multipliers: Array) -> float:
         """What turns the length of a path into a bound: the least that a schedule earns."""
         of_jobs, _ = self.split(multipliers)
-        return of_jobs.sum() + self.owed(multipliers)
+        return of_jobs.sum() + self.base_offset(multipliers)
 
-    def owed(self, multipliers: Array) -> float:
-        """The `offset` without the jobs' multipliers: what the cuts earn, less `rounding`."""
+    def base_offset(self, multipliers: Array) -> float:
+        """The `offset` at job multipliers of 0: what the cuts earn, less `rounding_error`."""
         _, of_cuts = self.split(multipliers)
-        by_cuts = (of_cuts * self.cuts.needs).sum() if self.cuts else 0.0
-        return by_cuts - self.rounding(multipliers)
+        by_cuts = (of_cuts * self.cuts.right_sides).sum() if self.cuts else 0.0
+        return by_cuts - self.rounding_error(multipliers)
 
-    def rounding(self, multipliers: Array) -> float:
+    def rounding_error(self, multipliers: Array) -> float:
         """More than rounding can add to the length of a path. Every bound is lowered by this."""
         _, of_cuts = self.split(multipliers)
         by_clocks = self.levels.values[-1] * self.facts.clock_error if self.levels else 0.0
@@ -126,7 +126,7 @@ class Relaxation:
         """
         return multipliers[: self.n], np.abs(multipliers[self.n :])
 
-    def lack(self, places: Array) -> Array:
+    def shortfall(self, places: Array) -> Array:
         """A subgradient: by how much a path through these `places` falls short of each constraint.
 
         Those are to run each job once, and to add to each cut what it needs.
@@ -134,7 +134,9 @@ class Relaxation:
         of_jobs = 1.0 - np.bincount(places % self.n, minlength=self.n)
         if not self.cuts:
             return of_jobs
-        return np.append(of_jobs, self.cuts.needs - self.cuts.adds[places].sum(axis=0))
+        return np.append(
+            of_jobs, self.cuts.right_sides - self.cuts.coefficients[places].sum(axis=0)
+        )
 
     @cached_property
     def places(self) -> Array:
@@ -150,7 +152,7 @@ class Relaxation:
     def _added_to_cuts(self) -> "scipy.sparse.csc_array":
         """[vertex, cut]: what the one adds to the other."""
         assert self.cuts
-        return self.cuts.adds[self.places].tocsc()
+        return self.cuts.coefficients[self.places].tocsc()
 
     def _priced(self, multipliers: Array) -> Network:
         """The network for the shortest paths at some multipliers."""
@@ -211,7 +213,7 @@ class Relaxation:
         paths = Paths(self._priced(multipliers))
         paths.marks(limit)  # for its lengths `onward`
         limits = limit - paths.onward
-        connected = arcs.connected(self.jobs, self.facts, paths.net, limits, most, self.check)
+        connected = arcs.connected(self.jobs, self.facts, paths.network, limits, most, self.check)
         if connected is None:
             return None
         network = self.network._replace(first_arc=connected.first_arc, arcs=connected.arcs)
@@ -242,8 +244,8 @@ class Relaxation:
         total = BYTES_PER_VERTEX * vertices + network.arcs.nbytes
         total += rows * (BYTES_PER_TIMED_ROW if self.levels else BYTES_PER_LABEL)
         if self.cuts:
-            places, _ = self.cuts.adds.shape
-            total += BYTES_PER_CUT_ENTRY * self.cuts.adds.nnz + BYTES_PER_PLACE * places
+            places, _ = self.cuts.coefficients.shape
+            total += BYTES_PER_CUT_ENTRY * self.cuts.coefficients.nnz + BYTES_PER_PLACE * places
         return total
 
 

@@ -16,7 +16,7 @@ class Paths:
 
     Parameters
     ----------
-    net
+    network
         The network, with its multipliers.
 
     Attributes
@@ -29,23 +29,23 @@ class Paths:
         After `marks`: the length of the shortest path from each point to the last.
     """
 
-    def __init__(self, net: Network) -> None:
-        self.net = net
-        self.visits = no_visits(len(net.multipliers))
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.visits = no_visits(len(network.multipliers))
         self.length = self._forward()
 
     def _forward(self) -> float:
-        self._to: Array = np.empty(self.net.points)
-        return plain.forward(self.net, self._to, self.visits)
+        self._to: Array = np.empty(self.network.points)
+        return plain.forward(self.network, self._to, self.visits)
 
     def marks(self, limit: float) -> Marks:
         """The vertices and arcs that can lie on a whole path shorter than `limit`."""
         kept = self._nothing_marked()
         self.onward = np.empty_like(self._to)
-        plain.backward(self.net, self._to, limit, self.onward, kept.vertices)
+        plain.backward(self.network, self._to, limit, self.onward, kept.vertices)
         return kept
 
-    def before(self) -> Array:
+    def labels_before(self) -> Array:
         """Lower bounds on the paths to each point; with arcs, to the start of each vertex.
 
         They have a column for each level of the multipliers on time, or else only one.
@@ -53,24 +53,26 @@ class Paths:
         return self._to[:, np.newaxis]
 
     def _nothing_marked(self) -> Marks:
-        return Marks(np.zeros_like(self.net.job, bool), np.zeros_like(self.net.arcs, bool))
+        return Marks(np.zeros_like(self.network.job, bool), np.zeros_like(self.network.arcs, bool))
 
 
 class ArcPaths(Paths):
     """The shortest paths through a network with arcs."""
 
     def _forward(self) -> float:
-        self._to = np.empty(len(self.net.job), arcs.LABEL)
-        return arcs.forward(self.net, self._to, self.visits)
+        self._to = np.empty(len(self.network.job), arcs.LABEL)
+        return arcs.forward(self.network, self._to, self.visits)
 
     def marks(self, limit: float) -> Marks:
-        kept_arcs = np.zeros_like(self.net.arcs, bool)
+        kept_arcs = np.zeros_like(self.network.arcs, bool)
         onward = np.empty_like(self._to)
-        arcs.backward(self.net, self._to, limit, onward, kept_arcs)
+        arcs.backward(self.network, self._to, limit, onward, kept_arcs)
         return Marks(self._to["best"] + onward["best"] < limit, kept_arcs)
 
-    def before(self) -> Array:
-        without_vertex = self._to["best"] - self.net.cost + self.net.multipliers[self.net.job]
+    def labels_before(self) -> Array:
+        without_vertex = (
+            self._to["best"] - self.network.cost + self.network.multipliers[self.network.job]
+        )
         return without_vertex[:, np.newaxis]
 
 
@@ -79,7 +81,7 @@ class TimedPaths(Paths):
 
     Parameters
     ----------
-    net
+    network
         The network, with its multipliers.
     levels
         Of the multipliers on time.
@@ -92,19 +94,19 @@ class TimedPaths(Paths):
         After `marks`: what the paths cost from each row of labels on.
     """
 
-    def __init__(self, net: Network, levels: TimeLevels, check: Check) -> None:
+    def __init__(self, network: Network, levels: TimeLevels, check: Check) -> None:
         self._check = check
         # The last rows are those at which a whole path ends.
-        if net.has_arcs:
-            self._rows = len(net.job) + 1
-            self._last_rows = slice(int(net.first_vertex[-2]) + 1, None)
+        if network.has_arcs:
+            self._rows = len(network.job) + 1
+            self._last_rows = slice(int(network.first_vertex[-2]) + 1, None)
         else:
-            self._rows = net.points
-            self._last_rows = slice(net.points - 1, None)
+            self._rows = network.points
+            self._last_rows = slice(network.points - 1, None)
         self._labels = simd.empty_rows(self._rows)
         (scratch,) = simd.empty_rows(1)
-        self._labelling = Labelling(net, levels, self._labels, scratch)
-        super().__init__(net)
+        self._labelling = Labelling(network, levels, self._labels, scratch)
+        super().__init__(network)
 
     def _forward(self) -> float:
         time_multipliers.forward(self._labelling)
@@ -122,15 +124,17 @@ class TimedPaths(Paths):
         )
         scratch = lines.scratch_for(self.lines)
         kept = self._nothing_marked()
-        end = self.net.points - 1
+        end = self.network.points - 1
         while end > 0:
             self._check()
             end = lines.backward(self._labelling, self.lines, scratch, kept, end)
         return kept
 
-    def before(self) -> Array:
-        if not self.net.has_arcs:
+    def labels_before(self) -> Array:
+        if not self.network.has_arcs:
             return self._labels
-        rows = np.empty((len(self.net.job), LEVELS))
-        time_multipliers.write_labels_before(self.net, self._labels, self.net.starts(), rows)
+        rows = np.empty((len(self.network.job), LEVELS))
+        time_multipliers.write_labels_before(
+            self.network, self._labels, self.network.starts(), rows
+        )
         return rows
