@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agesched.solvers.heuristics.fluid.prices import Mesh, Prices, price_and_integral
-from agesched.solvers.runtime.compiled import as_index, inlined, kernel, unsigned
+from agesched.solvers.runtime.compiled import inlined, kernel
 from agesched.solvers.search.jobs import Jobs, is_b, job_cost
 
 
@@ -22,15 +22,14 @@ def place_jobs(jobs: Jobs, prices: Prices, values: np.ndarray, demand: np.ndarra
         # The cell that was best last time is likely to be good, and so to rule most others out.
         best_cell = mesh.end_cell[job]
         least, best_end = _least_in_cell(jobs, prices, job, best_cell)
-        for cell in range(unsigned(len(mesh.widths))):
-            at_least = length * prices.floor[cell] + job_cost(jobs, job, mesh.clock[cell])
+        for cell, floor in enumerate(prices.floor):
+            at_least = length * floor + job_cost(jobs, job, mesh.clock[cell])
             if at_least < least:
-                candidate = as_index(cell)
-                payment, end = _least_in_cell(jobs, prices, job, candidate)
+                payment, end = _least_in_cell(jobs, prices, job, cell)
                 if payment < least:
                     least = payment
                     best_end = end
-                    best_cell = candidate
+                    best_cell = cell
         mesh.end_cell[job] = best_cell
         total += least
         values[job] = least / length if length else 0.0

@@ -1,4 +1,13 @@
-"""Iterated local search: kick, descend, keep the result or go back; and again."""
+"""Iterated local search: kick, descend, keep the result or go back; and again.
+
+The first sequence comes from `construction`. A *kick* changes it at random (`kicks`). A *descent*
+then makes improving insertions and swaps until it finds no more (`descent`, `moves`).
+
+The descent sees B's deadlines as due dates with a weight, the *price* of lateness. So B may be late
+on the way, and the descent itself mends that. Only feasible sequences are offered to the run.
+
+All of this reads the cost off `Jobs`. A variant has a cost of its own, and goes to `reheating`.
+"""
 
 import math
 from collections.abc import Iterator
@@ -54,7 +63,7 @@ class LocalSearch:
     iterations
         The kicks so far.
     values
-        Of the jobs in the first fluid relaxation; None if that was not solved.
+        What a unit of each job pays in the first, coarse `fluid` relaxation; None without one.
     """
 
     def __init__(self, run: Run, settings: LocalSearchSettings = DEFAULTS) -> None:
@@ -64,7 +73,7 @@ class LocalSearch:
         self._run = run
         self._settings = settings
         self._at_full_price = _with_price_on_b(jobs, settings.lateness_price * jobs.weight.sum())
-        self._has_b = run.instance.is_b.any()
+        self._has_b = np.isfinite(jobs.deadline).any()
         self._line = empty_timeline(n)
         self._sequence = self._line.sequence  # the current one
         self._cost = math.inf  # of the current sequence

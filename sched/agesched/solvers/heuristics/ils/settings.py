@@ -58,7 +58,7 @@ class LocalSearchSettings:
     least_gain
         A move must gain this share of the best cost, so that rounding errors cannot make a cycle.
     lateness_price
-        The weight of B's jobs, in multiples of all of A's weight: no gain of A's outweighs it.
+        The weight of B's jobs, in multiples of all of A's weight, so that B comes first.
     gentle_share
         The share of the effort for gentle descents, in which B may at first be late at a low price.
     least_low_price, greatest_low_price
