@@ -67,7 +67,7 @@ def _allowance(tree: Tree, node: Subproblem) -> float:
         effort = node.tuning.effort / settings.tuning_favour
     elif node.tightening.strengthenings:
         effort = patience
-    elif branching.is_possible(tree, node):  # each branching in vain allows one more iteration
+    elif branching.is_possible(tree, node):  # each branching in vain allows a wider iteration
         effort = patience * settings.widening ** len(node.tried_jobs)
     else:  # nothing else is left to do
         return math.inf
@@ -78,11 +78,10 @@ def iterate(tree: Tree, node: Subproblem, search: BeamSearch) -> None:
     """Make a wider iteration of a `search`, which raises the `node`'s bound or finds a schedule."""
     beam = _wider_beam(tree, node, search)
     search.width = beam.width
-    name, make = (
-        ("forward search", _forward) if search.is_forward else ("backward search", _backward)
-    )
+    name = "forward search" if search.is_forward else "backward search"
+    make_iteration = _forward if search.is_forward else _backward
     with measured(tree.run, name) as tally:
-        order = make(tree, node, search, beam)
+        order = make_iteration(tree, node, search, beam)
         if order is not None:
             tree.run.offer(tree.core.completed(order))
         tree.raise_bound(node, beam.dropped)

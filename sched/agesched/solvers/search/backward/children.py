@@ -73,17 +73,18 @@ def expand(
             if rough >= limit:
                 continue
 
-            # 2. A job that is better placed here.
+            # 2. Another job that can end the prefix at no loss.
             if rules.another_goes_last(jobs, parent.prefix, index, parent.latest):
                 continue
 
-            # 3. The job's earliest end, and what the longer suffix costs then.
+            # 3. The job's earliest end, and what the longer suffix costs then. The rest cannot
+            # end before its quickest order does, nor before the grid and the parent allow.
             if jobs.processing[job] != length:  # jobs of one length leave equally quick rests
                 length = jobs.processing[job]
                 work, quickest = _quickest_without(jobs, parent.prefix, index)
                 effort += n
             taken = duration(jobs, job, work)
-            known_earliest = max(rest.earliest, state.earliest - taken)  # by grid and parent
+            known_earliest = max(rest.earliest, state.earliest - taken)
             start = max(quickest, known_earliest - facts.clock_error)
             end = start + taken
             deadline = min(state.deadline, jobs.deadline[job])
@@ -93,7 +94,7 @@ def expand(
             if cost + rest.cost >= limit:
                 continue
 
-            # 4. How much later it may end, and the full bound over that range.
+            # 4. The leeway by which it may end later, and the full bound over that range.
             leeway = max(0.0, min(parent.latest, deadline) - end)
             if slope > 0:  # the cost is convex, so it reaches the cutoff no later than its tangent
                 leeway = min(leeway, (cutoff - cost - rest.cost) / slope)
@@ -102,7 +103,7 @@ def expand(
             if total >= limit:
                 continue
 
-            # 5. A swap with the job behind it that wins over all that range.
+            # 5. A swap with the job behind it that wins wherever in that range the job starts.
             latest = start + leeway
             behind = as_index(state.job)
             if depth > 0 and rules.swap_wins_after(jobs, facts, job, behind, work, start, latest):
@@ -144,7 +145,7 @@ def _parent_at(layer: SuffixLayer, bound: PrefixBound, row: int) -> _Parent:
     suffix = suffix_cost(jobs, state, behind, state.earliest, latest, hinges)
 
     level = len(bound.levels) - 1
-    while bound.levels[level] > suffix.slope:
+    while bound.levels[level] > suffix.slope:  # it stops at the lowest level, which is 0
         level -= 1
     return _Parent(prefix, point, multipliers, latest, suffix, level)
 
