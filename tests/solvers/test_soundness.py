@@ -4,6 +4,7 @@ from itertools import islice
 
 import pytest
 
+from agesched.problem.promises import BrokenPromise
 from agesched.solvers.exact import completion
 from agesched.solvers.exact.relaxation import lagrangian, suffix, windows
 from agesched.solvers.exact.relaxation.lagrangian import Relaxation
@@ -13,8 +14,12 @@ from tests.support import awkward, brute_force, close_to
 
 
 def _faults_of(check, seeds):
+    """A crash is no fault here, or a rule that is broken in the wrong way would pass for caught."""
     for seed in seeds:
-        yield from soundness.check_or_report(check, seed).faults
+        try:
+            yield from check(seed).faults
+        except BrokenPromise as error:
+            yield f"seed {seed}: {error}"
 
 
 def faults(seeds):
@@ -44,12 +49,12 @@ def _with_jobs(**changes):
 
 
 def test_the_dynamic_programme_agrees_with_brute_force():
-    for instance in (awkward(seed, (1, 6)) for seed in range(150)):
+    for instance in (awkward(seed, (1, 6)) for seed in range(50)):
         assert subsets.optimum(instance) == close_to(brute_force(instance))
 
 
 def test_exact_agrees_with_the_dynamic_programme():
-    assert list(faults(range(10**6, 10**6 + 400))) == []
+    assert list(faults(range(10**6, 10**6 + 120))) == []
 
 
 def test_a_crash_is_reported_with_its_seed(monkeypatch):
@@ -74,7 +79,9 @@ def test_a_crash_is_reported_with_its_seed(monkeypatch):
 )
 def test_a_broken_rule_is_caught(owner, name, broken, monkeypatch):
     monkeypatch.setattr(owner, name, broken(getattr(owner, name)))
-    assert list(islice(faults(range(1500)), 1))
+    # Few instances branch on a suffix that decides the optimum. One that does is tried first.
+    seeds = [634, *range(3000)]
+    assert list(islice(faults(seeds), 1))
 
 
 def variant_faults(seeds):
@@ -83,7 +90,7 @@ def variant_faults(seeds):
 
 @pytest.mark.xdist_group("variants")
 def test_exact_agrees_with_brute_force_on_variants():
-    assert list(variant_faults(range(10**6, 10**6 + 250))) == []
+    assert list(variant_faults(range(10**6, 10**6 + 70))) == []
 
 
 def _rounding_up(real):

@@ -20,7 +20,7 @@ from agesched.problem.promises import BrokenPromise
 from agesched.problem.stepping import NO_JOB
 from agesched.solvers.runtime.compiled import Array, inlined, kernel, record
 from agesched.solvers.search.ascent import Ascent
-from agesched.solvers.search.pareto.job_sets import all_jobs, bit_of, count_in
+from agesched.solvers.search.pareto.job_sets import all_jobs, bit_of, sums_over
 from agesched.solvers.search.pareto.labels import COST, Labels, word_left
 from agesched.solvers.search.run import Run
 from agesched.solvers.sets.network import Arcs, BucketNetwork
@@ -54,9 +54,11 @@ class LagrangianBound(NamedTuple):
 
     def for_children(self, parents_left: Array) -> Callable[[Labels], Array]:
         """The function that bounds the children of labels which have these sets of jobs left."""
-        count = len(parents_left)
-        parents = _JobsLeft(parents_left, np.zeros(count, int), np.zeros(count))
-        _add_up(parents, self.network.levels.height, self.multipliers)
+        parents = _JobsLeft(
+            sets=parents_left,
+            height=sums_over(parents_left, self.network.levels.height),
+            multipliers=sums_over(parents_left, self.multipliers),
+        )
 
         def cost_to_come(children: Labels) -> Array:
             bounds = np.zeros_like(children.bound)
@@ -92,7 +94,7 @@ def tuned_multipliers(
     target = run.cost - run.pricer.start[COST]
     ascent = Ascent(evaluate, start, scale, target, reach)
     for _ in islice(ascent.rounds(run.check, least_rounds), most_rounds):
-        pass
+        pass  # each round moves the ascent on
     return ascent.multipliers
 
 
@@ -116,6 +118,7 @@ def _shortest_paths(run: Run, network: BucketNetwork, multipliers: Array) -> Sho
         allowance += ROUNDING * abs(length)
     bound = length + multipliers.sum() - allowance
     least_cost = run.pricer.start[COST] + bound
+    # It holds for every schedule, the best one too.
     if least_cost > run.cost + run.allowance(run.cost):
         raise BrokenPromise(
             f"the schedule {run.sequence} costs {run.cost:.7g}, below the bound {least_cost:.7g}: "
@@ -166,25 +169,13 @@ def _find_paths(
 
 @kernel
 def _mark_runnable(arcs: Arcs, onward: Array, runnable: Array) -> None:
+    """A vertex can run the job of each arc that leads on to the end, and all that follow it."""
     for arc in range(len(arcs.job) - 1, -1, -1):
         source = arcs.source[arc]
         target = arcs.target[arc]
         if onward[target].length < math.inf:
             for word in range(runnable.shape[1]):
                 runnable[source, word] |= runnable[target, word] | bit_of(arcs.job[arc], word)
-
-
-@kernel
-def _add_up(left: _JobsLeft, height: Array, multipliers: Array) -> None:
-    for row in range(len(left.sets)):
-        total_height = 0
-        total_multipliers = 0.0
-        for job in range(len(height)):
-            count = count_in(left.sets, row, job)
-            total_height += count * height[job]
-            total_multipliers += count * multipliers[job]
-        left.height[row] = total_height
-        left.multipliers[row] = total_multipliers
 
 
 @kernel
@@ -196,7 +187,8 @@ def _bound_children(
     whole_height = len(levels.level_at) - 1
     for child, job in enumerate(children.job):
         parent = children.parent[child]
-        level = levels.level_at[whole_height - parents.height[parent] + levels.height[job]]
+        height_left = parents.height[parent] - levels.height[job]
+        level = levels.level_at[whole_height - height_left]
         vertex = vertex_below(bound.network.vertices, level, job, children.state[child])
         if vertex == NO_VERTEX:
             continue

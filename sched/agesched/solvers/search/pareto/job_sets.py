@@ -17,6 +17,12 @@ def all_jobs(n: int) -> Array:
     return np.packbits([bits], axis=1, bitorder="little").view("<u8")
 
 
+def sums_over(sets: Array, values: Array) -> Array:
+    """For each set, the sum of the `values` of its jobs."""
+    holds = np.unpackbits(sets.view(np.uint8), axis=1, count=values.size, bitorder="little")
+    return np.einsum("sj,j->s", holds, values)  # @ would first copy `holds` into wider numbers
+
+
 @inlined
 def count_in(sets: Array, row: int, job: int) -> int:
     """1 if the set in this `row` holds `job`, else 0."""

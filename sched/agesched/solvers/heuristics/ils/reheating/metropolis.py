@@ -19,6 +19,8 @@ from agesched.solvers.runtime.steps import StepData
 from agesched.solvers.search.jobs import Jobs, factor
 from agesched.solvers.search.moves import move
 
+COST = 0  # where a state has its cost
+
 
 class PricedOrder(NamedTuple):
     """An order, and where it stands after each number of jobs from 0 to n.
@@ -91,12 +93,13 @@ def metropolis_loop(
         trial = chain.trial
         n = len(current.order)
 
+        # It is nested because numba then compiles it into this loop, with the step.
         def price(first: int, last: int, allowed: float) -> tuple[Verdict, int]:
             """Judge the trial, which differs in one stretch and is `allowed` to lose so much.
 
             Also returns the position at which the verdict was reached.
             """
-            limit = current.state[n, 0] + allowed
+            limit = current.state[n, COST] + allowed
             state = as_state(current.state, first)
             work = current.work[first]
             load = current.load[first]
@@ -104,18 +107,20 @@ def metropolis_loop(
             for position in range(first, n):
                 job = trial.order[unsigned(position)]
                 state = step(state, job, factor(jobs, load), data, work, position, previous)
-                if state[0] == math.inf:
+                if state[COST] == math.inf:
                     return Verdict.INFEASIBLE, position
                 work += jobs.processing[job]
                 load += jobs.load[job]
                 previous = job
                 done = unsigned(position + 1)
                 _record(trial, done, state, work, load)
-                # Past the stretch, both orders have run the same jobs and go on alike.
+                # Two signs that the limit will be exceeded. It is already, and no cost falls.
+                # Or the trial is past the stretch, so both orders go on alike, and it stays behind.
+                is_over = state[COST] > limit
                 is_behind = (position > last) & _stays_behind(state, current.state[done], allowed)
-                if acceptance.may_stop_early & (is_behind | (state[0] > limit)):
+                if acceptance.may_stop_early & (is_over | is_behind):
                     return Verdict.TOO_DEAR, position
-            return (Verdict.ACCEPTED if state[0] <= limit else Verdict.TOO_DEAR), n
+            return (Verdict.ACCEPTED if state[COST] <= limit else Verdict.TOO_DEAR), n
 
         for index in range(start, stop):
             first = moves.first[index]
@@ -130,7 +135,7 @@ def metropolis_loop(
                 target = first + int(moves.repair[index] * (position - first))
                 if target == position:
                     break
-                move(trial.order, position, target, False)
+                move(trial.order, position, target, is_swap=False)
                 last = max(last, position)
 
             if verdict == Verdict.ACCEPTED:
@@ -138,7 +143,7 @@ def metropolis_loop(
                 for row in range(unsigned(first + 1), unsigned(n + 1)):
                     state = as_state(trial.state, row)
                     _record(current, row, state, trial.work[row], trial.load[row])
-                cost = current.state[n, 0]
+                cost = current.state[n, COST]
                 if cost < best_cost:
                     best_cost = cost
                     _copy(current.order, chain.best_order, 0, n)
@@ -164,7 +169,7 @@ def _stays_behind(state: State, other: Array, allowed: float) -> bool:
     The same jobs then add at least as much to it, if the step is monotone and additive. It uses &
     because branches that cannot be predicted would be slower.
     """
-    result = state[0] > other[0] + allowed
+    result = state[COST] > other[COST] + allowed
     for entry in range(len(state)):
         result &= state[entry] >= other[entry]
     return result
