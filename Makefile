@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PIP = "$(BIN)/python" -m pip install --quiet --constraint constraints.txt
 
-.PHONY: study test lab publish soundness benchmark
+.PHONY: study test test-designs lab publish soundness benchmark
 
 study: $(VENV)/.base
 	"$(BIN)/agesched" study $(ARGS)
@@ -15,8 +15,13 @@ test: $(VENV)/.dev
 	"$(BIN)/lint-imports" --no-cache
 	"$(BIN)/python" -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(ARGS)
 
+# The notebooks again, on designs at the edges of their parameters. Run it after editing one.
+test-designs: $(VENV)/.dev
+	"$(BIN)/python" -m pytest tests/study/designs.py $(ARGS)
+
+# JupyterLab serves nothing above its root, and the notebooks link to ../docs.
 lab: $(VENV)/.base
-	"$(BIN)/jupyter" lab notebooks $(ARGS)
+	"$(BIN)/jupyter" lab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks $(ARGS)
 
 # From an empty folder, so that nothing of an earlier run is committed.
 publish: $(VENV)/.base

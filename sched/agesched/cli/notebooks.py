@@ -1,6 +1,6 @@
 """``agesched study`` and ``agesched init``."""
 
-import shlex
+import os
 import shutil
 import sys
 from argparse import Namespace
@@ -8,8 +8,21 @@ from pathlib import Path
 
 from agesched.files import bundle
 
+COPIED = (f"notebooks/{bundle.NOTEBOOKS}", "notebooks/solutions/*.py", "examples/*.*", "docs/*")
+
 
 def study(options: Namespace) -> bool:
+    """Run the notebooks in order.
+
+    Parameters
+    ----------
+    options
+        Those of the command line.
+
+    Returns
+    -------
+    Whether every notebook ran to its end.
+    """
     from agesched.study import execute, plan, runner  # these take seconds to load
 
     given = plan.read_config(options.config) if options.config else {}
@@ -22,10 +35,10 @@ def study(options: Namespace) -> bool:
     configured = given.pop("output_dir", "out")
     out = options.out or Path(str(configured))
     folder = plan.notebook_folder(out)
-    steps = plan.plan(folder, options.only, given, options.quick)
+    notebooks = plan.plan(folder, options.only, given, options.quick)
     print(f"Running the notebooks in {folder}", file=sys.stderr)
     try:
-        runner.run_study(steps, out)
+        runner.run_study(notebooks, out)
     except execute.NotebookFailed as failure:
         print(f"agesched: {failure}", file=sys.stderr)
         return False
@@ -33,14 +46,25 @@ def study(options: Namespace) -> bool:
 
 
 def init(options: Namespace) -> bool:
-    patterns = f"notebooks/{bundle.NOTEBOOKS}", "notebooks/solutions/*.py", "examples/*.*", "docs/*"
-    for source in sorted(path for pattern in patterns for path in bundle.ROOT.glob(pattern)):
-        target = options.folder / source.relative_to(bundle.ROOT)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        if target.exists() or target.is_symlink():
-            print(f"kept  {target} (it exists)")
-        else:
-            shutil.copyfile(source, target)  # not its mode: the package may be read-only
-            print(f"wrote {target}")
-    print(f"To run these copies: cd {shlex.quote(str(options.folder))} && agesched study")
+    """Copy the notebooks, solutions, examples and docs to a folder, and overwrite nothing.
+
+    Parameters
+    ----------
+    options
+        Those of the command line.
+
+    Returns
+    -------
+    True.
+    """
+    for pattern in COPIED:
+        for source in sorted(bundle.ROOT.glob(pattern)):
+            target = options.folder / source.relative_to(bundle.ROOT)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            if os.path.lexists(target):
+                print(f"kept  {target} (it exists)")
+            else:
+                shutil.copyfile(source, target)  # not its mode: the package may be read-only
+                print(f"wrote {target}")
+    print(f"To run these copies, go to the folder {options.folder} and type: agesched study")
     return True

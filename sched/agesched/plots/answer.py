@@ -1,44 +1,87 @@
 """The answer that a notebook gives to its question."""
 
-import uuid
-from typing import Any
+import time
+from functools import cache
 
 from IPython import get_ipython
-from IPython.display import Markdown, display, update_display
+from IPython.core.interactiveshell import ExecutionResult, InteractiveShell
+from IPython.display import DisplayHandle, Markdown, display
 
-NO_FINDINGS = "*Run all cells, and the answer appears here.*"
+from agesched.plots.history import CellRun, History
+
+FINDINGS = "agesched_findings"  # the key of an output's metadata under which the study finds them
+TIME_FORMAT = "%Y-%m-%d %H:%M"
+OUT_OF_DATE = (
+    "**No answer.** It would rest on cells that are out of date: they failed, or a name that they "
+    "use has been set anew since they ran. Run every cell from the one that you changed to this "
+    "one, or restart the kernel and run all cells."
+)
 
 
 class Answer:
-    """A notebook's findings. They stand where it is created, and later cells fill them in.
+    """A notebook's findings. Create it in the cell after the parameters.
 
-    ``answer["Topic"] = text`` adds a finding, or replaces the one on that topic. A cell that runs
-    again takes back what it wrote before, as its topics may depend on the data. It is known by its
-    id, or by its source where the front end sends no id.
+    ``answer["Topic"] = text`` states a finding, in Markdown. A cell's findings become its own
+    output, under the time at which it ran. ``agesched study`` copies them to the notebook's first
+    code cell, under a line that says which run they are from.
+
+    Findings are shown only while all the cells that they rest on are up to date. So a reader who
+    runs only some cells again gets a request to run the others, and no mixture of two runs.
     """
 
     def __init__(self) -> None:
-        self._cell = ""  # the one that is running
-        self._findings: dict[str, dict[str, str]] = {"": {}}  # by cell, in the order of first runs
-        self._place = uuid.uuid4().hex
-        display(Markdown(NO_FINDINGS), display_id=self._place)
-        if shell := get_ipython():
-            shell.events.register("pre_run_cell", self._begin)
+        self._board = _board(get_ipython() or InteractiveShell.instance())
 
     def __setitem__(self, topic: str, text: str) -> None:
-        cells = list(self._findings)
-        for later in cells[cells.index(self._cell) + 1 :]:  # or its older text would win
-            self._findings[later].pop(topic, None)
-        self._findings[self._cell][topic] = " ".join(text.split())
-        self._show()
+        self._board.findings[topic] = " ".join(text.split())
 
-    def _begin(self, run: Any) -> None:
-        self._cell = run.cell_id or run.raw_cell
-        if findings := self._findings.setdefault(self._cell, {}):
-            findings.clear()
-            self._show()
 
-    def _show(self) -> None:
-        merged = {topic: text for cell in self._findings.values() for topic, text in cell.items()}
-        lines = "\n".join(f"- **{topic}.** {text}" for topic, text in merged.items())
-        update_display(Markdown(lines or NO_FINDINGS), display_id=self._place)
+def as_markdown(origin: str, findings: dict[str, str]) -> str:
+    """A list of findings under a line that says where they come from.
+
+    Parameters
+    ----------
+    origin
+        That line, in Markdown.
+    findings
+        The text of each topic.
+
+    Returns
+    -------
+    The Markdown.
+    """
+    items = [f"- **{topic}.** {text}" for topic, text in findings.items()]
+    return "\n".join([origin, "", *items])
+
+
+class _Board:
+    """Shows each cell's findings when the cell ends, and withdraws those that go out of date."""
+
+    def __init__(self, shell: InteractiveShell) -> None:
+        self.findings: dict[str, str] = {}  # those of the cell that is running
+        self._history = History(shell)
+        self._shown: dict[CellRun, DisplayHandle] = {}
+        shell.events.register("post_run_cell", self._after_cell)
+
+    def _after_cell(self, result: ExecutionResult) -> None:
+        run = self._history.record(result)
+        for earlier in list(self._shown):
+            if not earlier.is_current:
+                self._shown.pop(earlier).update(Markdown(OUT_OF_DATE))
+
+        findings = self.findings
+        self.findings = {}
+        if findings and run.is_current:
+            # A page that was reloaded ignores a withdrawal. So the answer says when it was true.
+            origin = f"*As of {time.strftime(TIME_FORMAT)}, when this cell last ran.*"
+            text = Markdown(as_markdown(origin, findings))
+            self._shown[run] = display(text, metadata={FINDINGS: findings}, display_id=True)
+            self._history.is_whole = True
+        elif findings:
+            display(Markdown(OUT_OF_DATE))
+
+
+@cache
+def _board(shell: InteractiveShell) -> _Board:
+    """One for each kernel, as the history must outlast a second run of the set-up cell."""
+    return _Board(shell)

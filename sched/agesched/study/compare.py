@@ -10,41 +10,77 @@ from agesched.files import bundle
 
 # Shares of the cost by which a run of the local search may differ. It magnifies a last digit.
 LEEWAY = {"lower_bound": 0.02, "objective": 0.001}
+RELATIVE_ROUNDING = 1e-7
+ABSOLUTE_ROUNDING = 1e-9
+STEADY_COLUMNS = "^(?!.*runtime|digest$)"  # a digest changes with an instance's last digit
 
 
 def summary(tables: Iterable[Path]) -> str:
-    """What a study says of the tables that it wrote."""
-    pairs = ((table, bundle.ROOT / "results" / table.name) for table in sorted(tables))
-    found = {new.name: differences(new, old) for new, old in pairs if old.exists()}
-    if lines := [f"  {name}: {difference}" for name, difference in found.items() if difference]:
-        return "\n".join(["The results differ from the committed ones:", *lines])
-    if not found:
+    """Compare tables with the committed ones of the same names.
+
+    Parameters
+    ----------
+    tables
+        The CSV files that a study wrote.
+
+    Returns
+    -------
+    What the study says of them.
+    """
+    compared = 0
+    complaints = ""
+    for table in sorted(tables):
+        committed = bundle.ROOT / "results" / table.name
+        if committed.exists():
+            compared += 1
+            if difference := differences(table, committed):
+                complaints += f"\n  {table.name}: {difference}"
+    if complaints:
+        return f"The results differ from the committed ones:{complaints}"
+    if not compared:
         return "This run wrote no table that has a committed counterpart."
-    return f"The results equal the committed ones, times aside ({len(found)} tables)."
+    return f"The results equal the committed ones, times aside ({compared} tables)."
 
 
 def differences(new: Path, committed: Path) -> str | None:
-    """How the table at `new` differs from the one at `committed`; None if it does not."""
-    ours, theirs = pd.read_csv(new), pd.read_csv(committed)
-    if list(ours.columns) != list(theirs.columns) or len(ours) != len(theirs):
+    """Compare two tables, except for times and for the rows in which a run hit a limit.
+
+    Parameters
+    ----------
+    new, committed
+        Their CSV files.
+
+    Returns
+    -------
+    How they differ, or None if they do not.
+    """
+    ours = pd.read_csv(new)
+    theirs = pd.read_csv(committed)
+    if ours.shape != theirs.shape or not ours.columns.equals(theirs.columns):
         return "other rows or columns"
-    steady = ~(_is_timed(ours) | _is_timed(theirs))
-    names = [name for name in ours.columns if "runtime" not in name and name != "digest"]
-    unequal = [name for name in names if not _agree(ours[steady], theirs[steady], name)]
-    return f"column{'s' * (len(unequal) > 1)} {', '.join(unequal)}" if unequal else None
+    is_cut_short = _hit_a_limit(ours) | _hit_a_limit(theirs)
+    ours = ours[~is_cut_short]
+    theirs = theirs[~is_cut_short]
+
+    steady = ours.filter(regex=STEADY_COLUMNS)
+    unequal = [name for name, column in steady.items() if not _agrees(column, theirs)]
+    if not unequal:
+        return None
+    noun = "column" if len(unequal) == 1 else "columns"
+    return f"{noun} {', '.join(unequal)}"
 
 
-def _is_timed(table: pd.DataFrame) -> pd.Series:
-    """The rows in which a run hit a limit."""
-    limits = table.filter(like="limit").astype(object)
-    return (limits.notna() & (limits != 0)).any(axis="columns")
+def _hit_a_limit(table: pd.DataFrame) -> pd.Series:
+    """For each row, whether a column names a limit or counts the runs that hit one."""
+    return table.filter(like="limit").any(axis="columns")
 
 
-def _agree(ours: pd.DataFrame, theirs: pd.DataFrame, name: str) -> bool:
-    if ours[name].dtype.kind not in "if" or theirs[name].dtype.kind not in "if":
-        return list(map(str, ours[name])) == list(map(str, theirs[name]))
-    leeway = 1e-9
-    if name in LEEWAY and {"method", "status", "objective"}.issubset(theirs.columns):
-        is_searched = (theirs["method"] == "ils") & (theirs["status"] == "feasible")
-        leeway += LEEWAY[name] * theirs["objective"].where(is_searched, 0).to_numpy()
-    return bool(np.allclose(ours[name], theirs[name], rtol=1e-7, atol=leeway, equal_nan=True))
+def _agrees(column: pd.Series, committed: pd.DataFrame) -> bool:
+    expected = committed[column.name]
+    if not {column.dtype.kind, expected.dtype.kind} <= {"i", "f"}:
+        return column.map(str).equals(expected.map(str))
+    leeway = np.full(len(column), ABSOLUTE_ROUNDING)
+    if column.name in LEEWAY and {"method", "status", "objective"}.issubset(committed):
+        is_searched = committed.eval("method == 'ils' and status == 'feasible'")
+        leeway += LEEWAY[column.name] * np.where(is_searched, committed["objective"], 0)
+    return np.allclose(column, expected, RELATIVE_ROUNDING, leeway, equal_nan=True)

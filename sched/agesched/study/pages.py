@@ -1,20 +1,22 @@
-"""The notebooks as HTML pages that need neither Jupyter nor a network."""
+"""The notebooks and the docs as HTML pages that need neither Jupyter nor a network."""
 
 import html
 import re
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import nbformat
 from jinja2 import DictLoader, pass_context
+from jinja2.runtime import Context
 from latex2mathml.converter import convert
 from nbconvert import HTMLExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
 from agesched.files import atomic, bundle
-from agesched.study.plan import NO_EFFECT_ON_RESULTS
+from agesched.study.plan import described
 
-LAST_OF_STUDY = "07"  # later notebooks are tutorials, or a user's own
+FIRST_TUTORIAL = "08"  # from here on the notebooks are tutorials, or a user's own
 # Two covers scroll with the content and two shadows do not, so a shadow shows where there is more.
 STYLE = """<style>
 main, nav { max-width: 64rem; margin: auto; font-family: sans-serif; --back: #FFF }
@@ -49,13 +51,123 @@ TEMPLATE = """{% extends "lab/index.html.j2" %}
 <div class="wide"><img src="data:image/png;base64,{{ output.data["image/png"] | e }}"
 alt="{{ image.get("alt", "A figure") | e }}" width="{{ image.width | e }}"></div>{% endblock %}
 """.replace("STYLE", STYLE)
-PLAIN = """<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>{}</title>
-<meta name="viewport" content="width=device-width, initial-scale=1">{}
-<main style="max-width: 52rem; padding: 1rem; line-height: 1.5">{}</main></html>"""
-INTRODUCTION = """<h1>Two agents on an aging machine</h1><h2>The study</h2>
-<p>Notebooks 1 to 7 reproduce a 2015 scheduling paper, and go beyond it. Read them in order.</p>"""
-TUTORIALS = "<h2>Tutorials</h2><p>The notebooks from 8 on show how to do work of your own.</p>"
-ENTRY = '<p><a href="{}.html"><b>{}</b></a><br>{}<br><small>{}</small></p>'
+PLAIN = """<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>{title}</title>
+<meta name="viewport" content="width=device-width, initial-scale=1">{style}
+<main style="max-width: 52rem; padding: 1rem; line-height: 1.5">{body}</main></html>"""
+INDEX = """<h1>Two agents on an aging machine</h1><h2>The study</h2>
+<p>Notebooks 1 to 7 reproduce a 2015 scheduling paper, and go beyond it. Read them in order.</p>
+{study}
+<h2>Tutorials</h2><p>The notebooks from 8 on show how to do work of your own.</p>
+{tutorials}
+<h2>The package</h2><p><a href="api/agesched.html"><b>API reference</b></a><br>
+Every public function and class of <code>agesched</code>.</p>"""
+
+
+class _Entry(NamedTuple):
+    """A notebook as the index shows it. Each field is HTML."""
+
+    page: str
+    title: str
+    question: str
+    origin: str
+
+
+def write_page(path: Path, folder: Path) -> None:
+    """Write a notebook's page, and link it from the index and from its neighbours.
+
+    Parameters
+    ----------
+    path
+        The executed notebook. Those beside it may come from other runs.
+    folder
+        That of the pages.
+    """
+    exporter = _Exporter(
+        extra_loaders=[DictLoader({"page": TEMPLATE})],
+        template_file="page",
+        exclude_input_prompt=True,
+        exclude_output_prompt=True,
+    )
+    notebook = nbformat.read(path, as_version=4)
+    notebook.metadata.title, _ = _title_and_question(notebook, path)
+    page, _ = exporter.from_notebook_node(notebook)
+    atomic.write_text(folder / f"{path.stem}.html", page)
+
+    executed = sorted(path.parent.glob(bundle.NOTEBOOKS))
+    entries = [_entry(each) for each in executed if (folder / f"{each.stem}.html").exists()]
+    _link_neighbours(entries, folder)
+    _write_index(entries, folder)
+
+
+def write_docs(folder: Path) -> None:
+    """Write a page for each file of ``docs``.
+
+    Parameters
+    ----------
+    folder
+        That of the pages.
+    """
+    for path in bundle.ROOT.glob("docs/*.md"):
+        text = path.read_text("utf-8")
+        heading, _, _ = text.partition("\n")
+        body = _rendered(f"[All notebooks](index.html)\n\n{text}", anchor_link_text=" ")
+        page = PLAIN.format(title=heading.lstrip("# "), style=STYLE, body=body)
+        atomic.write_text(folder / f"{path.stem}.html", page)
+
+
+def _link_neighbours(entries: list[_Entry], folder: Path) -> None:
+    """Fill the bars at the top and the bottom of each page."""
+    bars = dict.fromkeys(entries, '<a href="index.html">All notebooks</a>')
+    for earlier, later in pairwise(entries):
+        bars[earlier] += f'<a href="{later.page}">{later.title} →</a>'
+        bars[later] = f'<a href="{earlier.page}">← {earlier.title}</a>{bars[later]}'
+    for entry, bar in bars.items():
+        page = folder / html.unescape(entry.page)
+        between_bars = re.split("<nav>.*?</nav>", page.read_text("utf-8"))
+        atomic.write_text(page, f"<nav>{bar}</nav>".join(between_bars))
+
+
+def _write_index(entries: list[_Entry], folder: Path) -> None:
+    study = tutorials = ""
+    for page, title, question, origin in entries:
+        item = f'<p><a href="{page}"><b>{title}</b></a><br>{question}</p><small>{origin}</small>\n'
+        if page < FIRST_TUTORIAL:
+            study += item
+        else:
+            tutorials += item
+    body = INDEX.format(study=study, tutorials=tutorials)
+    atomic.write_text(folder / "index.html", PLAIN.format(title="agesched", style=STYLE, body=body))
+
+
+def _entry(path: Path) -> _Entry:
+    notebook = nbformat.read(path, as_version=4)
+    title, question = _title_and_question(notebook, path)
+    given = notebook.metadata.get("papermill", {}).get("parameters", {})
+    return _Entry(
+        page=html.escape(f"{path.stem}.html"),
+        title=html.escape(title),
+        question=html.escape(question),
+        origin=_rendered(f"`{path.name}`, with {described(given)}"),
+    )
+
+
+def _title_and_question(notebook: nbformat.NotebookNode, path: Path) -> tuple[str, ...]:
+    """The first cell's heading, and the line after it."""
+    opening = notebook.cells[0].source if notebook.cells else ""
+    heading = re.match(r"# (.+)\s*\*?([^*\n]*)", opening)
+    return heading.groups() if heading else (path.stem, "")
+
+
+class _Exporter(HTMLExporter):
+    @pass_context
+    def markdown2html(self, context: Context, source: str) -> str:
+        cell = context.get("cell", {})
+        return _rendered(source, attachments=cell.get("attachments", {}))
+
+
+def _rendered(markdown: str, **options: Any) -> str:
+    renderer = _MathMLRenderer(escape=False, **options)
+    return MarkdownWithMath(renderer=renderer).render(markdown)
 
 
 class _MathMLRenderer(IPythonRenderer):
@@ -68,68 +180,15 @@ class _MathMLRenderer(IPythonRenderer):
         return f'<span class="wide">{_mathml(body, "block")}</span>'
 
     def link(self, text: str, url: str, title: str | None = None) -> str:
+        """A link to a notebook or to a file of the docs leads to its page."""
         page = re.sub(r"^(?:\.\./(?:docs|notebooks)/)?([\w-]+)\.(ipynb|md)\b", r"\1.html", url)
         return super().link(text, page, title)
 
     def heading(self, text: str, level: int, **attrs: Any) -> str:
         """With GitHub's anchor, which the docs' links use, and Jupyter's."""
-        anchor = re.sub(r"<.*?>|&\w+;|[^\w -]", "", text).lower().replace(" ", "-")
+        words = re.sub(r"<.*?>|&\w+;|[^\w -]", "", text)  # without tags, entities and punctuation
+        anchor = words.lower().replace(" ", "-")
         return f'<span id="{anchor}"></span>{super().heading(text, level, **attrs)}'
-
-
-class _Exporter(HTMLExporter):
-    @pass_context
-    def markdown2html(self, context: Any, source: str) -> str:
-        return _rendered(source, attachments=context.get("cell", {}).get("attachments", {}))
-
-
-def _rendered(source: str, **options: Any) -> str:
-    renderer = _MathMLRenderer(escape=False, **options)
-    return MarkdownWithMath(renderer=renderer).render(source)
-
-
-def write_page(path: Path, folder: Path) -> None:
-    exporter = _Exporter(extra_loaders=[DictLoader({"page": TEMPLATE})], template_file="page")
-    exporter.exclude_input_prompt = exporter.exclude_output_prompt = True
-    notebook = nbformat.read(path, as_version=4)
-    notebook.metadata.title = _entry(path)[1]
-    atomic.write_text(folder / f"{path.stem}.html", exporter.from_notebook_node(notebook)[0])
-
-
-def write_docs(folder: Path) -> None:
-    for path in bundle.ROOT.glob("docs/*.md"):
-        text = path.read_text("utf-8")
-        body = _rendered(f"[All notebooks](index.html)\n\n{text}", anchor_link_text=" ")
-        page = PLAIN.format(text.splitlines()[0].lstrip("# "), STYLE, body)
-        atomic.write_text(folder / f"{path.stem}.html", page)
-
-
-def write_index(notebooks: Path, folder: Path) -> None:
-    """Link every page, also from its neighbours. They may come from different runs."""
-    paths = (x for x in notebooks.glob(bundle.NOTEBOOKS) if (folder / f"{x.stem}.html").exists())
-    entries = [[*map(html.escape, _entry(path))] for path in sorted(paths)]
-    for k, (name, *_) in enumerate(entries):
-        links = [(x[0], f"← {x[1]}") for x in entries[:k][-1:]] + [("index", "All notebooks")]
-        links += [(x[0], f"{x[1]} →") for x in entries[k + 1 : k + 2]]
-        bar = "".join('<a href="{}.html">{}</a>'.format(*link) for link in links)
-        page = folder / f"{name}.html"
-        parts = re.split("<nav>.*?</nav>", page.read_text("utf-8"))
-        atomic.write_text(page, f"<nav>{bar}</nav>".join(parts))
-    lines = [ENTRY.format(*entry) for entry in entries]
-    count = sum(name[:2] <= LAST_OF_STUDY for name, *_ in entries)
-    body = "\n".join([INTRODUCTION, *lines[:count], TUTORIALS, *lines[count:]])
-    atomic.write_text(folder / "index.html", PLAIN.format("agesched", STYLE, body))
-
-
-def _entry(path: Path) -> tuple[str, str, str, str]:
-    """A notebook's file name, title and question, and what it was run with."""
-    notebook = nbformat.read(path, as_version=4)
-    opening = notebook.cells[0].source if notebook.cells else ""
-    heading = re.match(r"# (.+)\s*\*?([^*\n]*)", opening)
-    title, question = heading.groups() if heading else (path.stem, "")
-    given = notebook.metadata.get("papermill", {}).get("parameters", {})
-    changed = ", ".join(f"{k} = {v}" for k, v in given.items() if k not in NO_EFFECT_ON_RESULTS)
-    return path.stem, title, question, f"{path.name}, with {changed or 'default parameters'}"
 
 
 def _mathml(latex: str, display: str) -> str:

@@ -1,9 +1,7 @@
 """Which notebooks run, and with which parameters. Everything is checked before anything runs."""
 
 import ast
-import re
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,9 +13,12 @@ from agesched import files
 from agesched.experiment import Design, backends
 from agesched.experiment.parameters import CHECKS, Expression, checked, is_built_in, typed
 from agesched.files import bundle
+from agesched.plots.history import WRAPPING_MAGICS
 from agesched.problem import checks
 
-QUICK: dict[str, Any] = {
+Values = dict[str, Any]  # of parameters, by name
+
+QUICK: Values = {
     "sizes": [6, 8],
     "replications": 3,
     "trials": 2000,
@@ -41,118 +42,221 @@ LOST_TAG = (
 )
 
 
-class Step(NamedTuple):
-    """One notebook, the defaults in its ``parameters`` cell, and the values that replace them."""
+class PlannedNotebook(NamedTuple):
+    """One notebook of a study.
+
+    Attributes
+    ----------
+    path
+        Its file.
+    defaults
+        The values in its ``parameters`` cell.
+    given
+        The values that replace some of those.
+    """
 
     path: Path
-    defaults: dict[str, Any]
-    given: dict[str, Any]
+    defaults: Values
+    given: Values
 
     @property
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> Values:
+        """The values that it runs with."""
         return self.defaults | self.given
 
     @property
     def is_default(self) -> bool:
+        """Whether it should give the results of its defaults."""
         names = self.given.keys() - NO_EFFECT_ON_RESULTS
         return all(self.given[name] == self.defaults[name] for name in names)
 
 
-def notebook_folder(out: Path) -> Path:
-    """The user's own ``notebooks`` folder if there is one here, else the one in the package.
+def described(given: Values) -> str:
+    """Say what a notebook was run with.
 
-    Neither may get the output. That holds for an own folder that is still empty too, as the next
-    study would take the executed notebooks in it for the user's.
+    Parameters
+    ----------
+    given
+        The values that replaced its defaults.
+
+    Returns
+    -------
+    Those that can change a result, as Markdown.
     """
-    own = Path.cwd() if Path.cwd().name == "notebooks" else Path.cwd() / "notebooks"
+    changes = [
+        f"`{name} = {value}`" for name, value in given.items() if name not in NO_EFFECT_ON_RESULTS
+    ]
+    return ", ".join(changes) or "default parameters"
+
+
+def notebook_folder(out: Path) -> Path:
+    """Find the notebooks to run.
+
+    Parameters
+    ----------
+    out
+        The study's output folder.
+
+    Returns
+    -------
+    The user's own ``notebooks`` folder if there is one here, else the one in the package.
+
+    Raises
+    ------
+    ValueError
+        If either would get the output. That holds for an own folder that is still empty too, as
+        the next study would take the executed notebooks in it for the user's.
+    """
+    own = Path.cwd().resolve()
+    if own.name != "notebooks":
+        own /= "notebooks"
     folder = own if any(own.glob(bundle.NOTEBOOKS)) else bundle.ROOT / "notebooks"
     if (out / "notebooks").resolve() in (own.resolve(), folder.resolve()):
         raise ValueError(f"--out {out} would overwrite the notebooks' own folder: choose another")
     return folder
 
 
-def read_config(path: Path) -> dict[str, Any]:
-    """The values as they were typed: YAML itself would read ``no`` as false and ``010`` as 8."""
+def read_config(path: Path) -> Values:
+    """Read parameters from a file.
+
+    Parameters
+    ----------
+    path
+        A YAML file of lines ``name: value``.
+
+    Returns
+    -------
+    The values as they were typed: YAML itself would read ``no`` as false and ``010`` as 8.
+    """
     try:
         data = path.read_bytes()
-        config, texts = yaml.safe_load(data), yaml.load(data, yaml.BaseLoader)
+        config = yaml.safe_load(data)
+        texts = yaml.load(data, yaml.BaseLoader)
     except (OSError, yaml.YAMLError) as error:
         raise ValueError(f"{path} cannot be read as YAML: {error}") from None
-    if not isinstance(config, dict | None):
+    if config is None:
+        return {}
+    if not isinstance(config, dict):
         raise ValueError(f"{path} must hold lines of the form 'name: value'")
     return {
-        name: value if value is None or isinstance(value, dict) else texts.get(name, value)
-        for name, value in (config or {}).items()
+        name: value if isinstance(value, dict | None) else texts.get(name, value)
+        for name, value in config.items()
     }
 
 
-def plan(folder: Path, only: list[int] | None, given: dict[str, Any], quick: bool) -> list[Step]:
-    """The steps of a study. Raises ``ValueError`` for an unknown name or a value out of range."""
-    notebooks = {path: _defaults(path) for path in sorted(folder.glob(bundle.NOTEBOOKS))}
-    numbers = sorted({int(path.name[:2]) for path in notebooks})
-    for number in set(only or ()).difference(numbers):
-        choices = f"choose from {str(numbers)[1:-1]}, or name yours {number:02}_something.ipynb"
-        raise ValueError(f"there is no notebook {number}: {choices}")
-    for name in given:
-        checks.one_of("parameter", name, {n for defaults in notebooks.values() for n in defaults})
-    paths = [path for path in notebooks if not only or int(path.name[:2]) in only]
-    steps = [Step(path, notebooks[path], _values(notebooks[path], given, quick)) for path in paths]
-    for name in [name for name in given if all(name not in step.given for step in steps)]:
-        if name in CHECKS:
-            checked(name, given[name])
-        print(f"note: none of the chosen notebooks has the parameter {name}", file=sys.stderr)
-    _try_designs(steps)
-    for scheduler in {step.given.get("scheduler") for step in steps} - {None}:
-        backends.connect(str(scheduler)).close()
-    return steps
+def plan(folder: Path, only: list[int] | None, given: Values, quick: bool) -> list[PlannedNotebook]:
+    """Choose a study's notebooks, and give each the values that it has parameters for.
+
+    Parameters
+    ----------
+    folder
+        Holds the notebooks.
+    only
+        The numbers of those to run; None for all.
+    given
+        The user's values, as they were typed.
+    quick
+        Whether the values of `QUICK` replace the defaults.
+
+    Returns
+    -------
+    The notebooks, in order.
+
+    Raises
+    ------
+    ValueError
+        For an unknown number or name, or a value out of range.
+    """
+    numbers = set()
+    names: set[str] = set()
+    chosen = []
+    for path in sorted(folder.glob(bundle.NOTEBOOKS)):
+        number = int(path.name[:2])
+        defaults = _defaults(path)
+        numbers.add(number)
+        names.update(defaults)
+        if not only or number in only:
+            chosen.append(PlannedNotebook(path, defaults, _values(defaults, given, quick)))
+
+    if missing := set(only or ()) - numbers:
+        number = min(missing)
+        raise ValueError(
+            f"there is no notebook {number}: choose from {sorted(numbers)}, "
+            f"or name yours {number:02}_something.ipynb"
+        )
+    for name, value in given.items():
+        checks.one_of("parameter", name, names)
+        if not any(name in planned.given for planned in chosen):
+            if name in CHECKS:
+                checked(name, value)
+            print(f"note: none of the chosen notebooks has the parameter {name}", file=sys.stderr)
+
+    _try_designs(chosen)
+    for scheduler in {planned.given.get("scheduler") for planned in chosen}:
+        if scheduler:
+            backends.connect(scheduler).close()
+    return chosen
 
 
-def _defaults(path: Path) -> dict[str, Any]:
+def _defaults(path: Path) -> Values:
     """The assignments in the ``parameters`` cell."""
     try:
         cells = nbformat.read(path, as_version=4).cells
-        tagged = [cell.source for cell in cells if "parameters" in cell.metadata.get("tags", [])]
-        defaults = _assignments(tagged[0] if tagged else "")
+        match [cell.source for cell in cells if "parameters" in cell.metadata.get("tags", [])]:
+            case [source]:
+                return _assignments(source)
+            case []:
+                print(f"note: {path.name} {LOST_TAG}", file=sys.stderr)
+                return {}
+            case _:  # a later one would undo the values that are given after the first
+                raise ValueError("several cells have the tag 'parameters': keep it on one")
     except (ValueError, SyntaxError, nbformat.ValidationError) as error:
         raise ValueError(f"{path}: its parameters cannot be read: {error}") from None
-    if len(tagged) != 1:
-        note = "has several 'parameters' cells; -p sets the first" if tagged else LOST_TAG
-        print(f"note: {path.name} {note}", file=sys.stderr)
-    return defaults
 
 
-def _assignments(source: str) -> dict[str, Any]:
+def _assignments(source: str) -> Values:
     """The names that a cell sets, with their values. One that is no literal stays text."""
-    found: dict[str, Any] = {}
-    # These magics run their code as it stands. IPython would turn it into a text.
-    source = re.sub(r"(?m)\A\s*%%(time|capture|prun)\b.*|^%time +", "", source)
-    for statement in ast.parse(TransformerManager().transform_cell(source)).body:
+    python = TransformerManager().transform_cell(WRAPPING_MAGICS.sub("", source))
+    found: Values = {}
+    for statement in ast.parse(python).body:
         match statement:
-            case ast.Assign([ast.Name(name)], rhs) | ast.AnnAssign(ast.Name(name), _, rhs) if rhs:
-                found[name] = Expression(ast.unparse(rhs))
-                with suppress(ValueError, TypeError):
-                    found[name] = ast.literal_eval(rhs)
+            case (
+                ast.Assign(targets=[ast.Name(name)], value=value)
+                | ast.AnnAssign(target=ast.Name(name), value=ast.expr() as value)
+            ):
+                try:
+                    found[name] = ast.literal_eval(value)
+                except (ValueError, TypeError):
+                    found[name] = Expression(ast.unparse(value))
     return found
 
 
-def _values(defaults: dict[str, Any], given: dict[str, Any], quick: bool) -> dict[str, Any]:
+def _values(defaults: Values, given: Values, quick: bool) -> Values:
+    """The values that replace a notebook's defaults, each in its default's type."""
     values = {}
     for name, default in defaults.items():
-        if name == "jobs_file" and name in given:
-            files.read(str(given[name]))
-            values[name] = str(Path(given[name]).resolve())  # the notebooks run in their own folder
-        elif name in given or (quick and name in QUICK and is_built_in(name, default)):
-            values[name] = typed(name, (QUICK | given)[name], default)
+        if name in given:
+            values[name] = typed(name, given[name], default)
+        elif quick and name in QUICK and is_built_in(name, default):
+            values[name] = QUICK[name]
+    if jobs_file := values.get("jobs_file"):
+        ignored = (defaults | values).get("ignore_columns")
+        files.read(jobs_file, ignore=ignored)
+        values["jobs_file"] = str(Path(jobs_file).resolve())  # a notebook runs in its own folder
     return values
 
 
-def _try_designs(steps: list[Step]) -> None:
+def _try_designs(notebooks: list[PlannedNotebook]) -> None:
     """Draw each changed design once, so that one too tight is refused now."""
-    fields, tried = vars(Design()), []
-    for step in steps:
-        known = {k: v for k, v in step.parameters.items() if k in fields and is_built_in(k, v)}
-        if known.keys() & step.given.keys() and isinstance(known.get("sizes"), list):
-            design = Design(**{k: v for k, v in known.items() if not isinstance(v, Expression)})
-            if design not in tried:
-                design.cases()
-                tried.append(design)
+    fields = vars(Design())
+    tried = []
+    for planned in notebooks:
+        values = {
+            name: value
+            for name, value in planned.parameters.items()
+            if name in fields and is_built_in(name, value) and not isinstance(value, Expression)
+        }
+        is_changed = any(name in planned.given for name in values)
+        if is_changed and "sizes" in values and values not in tried:
+            Design(**values).cases()
+            tried.append(values)

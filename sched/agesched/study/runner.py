@@ -1,4 +1,4 @@
-"""A whole study, from its steps to the files under its output folder."""
+"""A whole study, from its plan to the files under its output folder."""
 
 import sys
 import time
@@ -8,26 +8,51 @@ from agesched.experiment.lab import STUDY_STARTED
 from agesched.experiment.store import Store
 from agesched.solvers.methods import compile_all
 from agesched.study import compare, pages
-from agesched.study.execute import execute
-from agesched.study.manifest import write_manifest
-from agesched.study.plan import Step
+from agesched.study.execute import NotebookFailed, execute
+from agesched.study.manifest import Manifest
+from agesched.study.plan import PlannedNotebook
+from agesched.study.reference import write_reference
 
 
-def run_study(steps: list[Step], out: Path) -> None:
-    """Execute the steps in order. Raises `NotebookFailed` at the first that fails."""
+def run_study(notebooks: list[PlannedNotebook], out: Path) -> None:
+    """Execute notebooks in order, and write their pages and the manifest.
+
+    Parameters
+    ----------
+    notebooks
+        The notebooks and their parameters.
+    out
+        The output folder.
+
+    Raises
+    ------
+    NotebookFailed
+        At the first notebook that fails.
+    """
     Store(out / "runs.sqlite").close()  # refuses a damaged or newer one at once
-    started = time.time()
-    compile_all()  # here, so that no notebook's output says so
-    for number, step in enumerate(steps, 1):
-        print(f"[{number}/{len(steps)}] {step.path.stem}", file=sys.stderr, flush=True)
-        executed = out / "notebooks" / step.path.name
-        if "output_dir" in step.defaults:
-            step.given["output_dir"] = str(out.resolve())
-        execute(step, executed, {STUDY_STARTED: repr(started)})
-        pages.write_page(executed, out / "html")
-        pages.write_index(executed.parent, out / "html")
-    pages.write_docs(out / "html")
-    write_manifest(out / "results" / "manifest.json", steps)
-    print(f"Done in {time.time() - started:.0f} s. Read it at {out / 'html' / 'index.html'}")
-    if all(step.is_default for step in steps):
-        print(compare.summary(x for x in out.glob("results/*.csv") if x.stat().st_mtime >= started))
+    manifest = Manifest(out)
+    html = out / "html"
+    study_started = time.time()
+    compile_all()  # here, or each of an experiment's processes would
+
+    for number, planned in enumerate(notebooks, 1):
+        print(f"[{number}/{len(notebooks)}] {planned.path.stem}", file=sys.stderr, flush=True)
+        if "output_dir" in planned.defaults:
+            planned.given["output_dir"] = str(out.resolve())
+        executed = out / "notebooks" / planned.path.name
+        started = time.time()
+        try:
+            execute(planned, executed, {STUDY_STARTED: repr(study_started)})
+        except NotebookFailed:
+            pages.write_page(executed, html)  # or an earlier run's page would pass for this one's
+            raise
+        finally:
+            manifest.add(planned, started)  # a notebook that fails may have written files too
+        pages.write_page(executed, html)
+
+    pages.write_docs(html)
+    write_reference(html)
+    print(f"Done in {time.time() - study_started:.0f} s. Read it at {html / 'index.html'}")
+    if all(planned.is_default for planned in notebooks):
+        tables = out.glob("results/*.csv")
+        print(compare.summary(table for table in tables if table.stat().st_mtime >= study_started))
