@@ -1,5 +1,3 @@
-from itertools import compress
-
 # Exercise 1. B's jobs go first, and B1 before B2 is the order that holds out longer.
 # It needs 10 + 7 · 11^α ≤ 52, so α ≤ log 6 / log 11.
 greatest = np.log(6) / np.log(11)
@@ -23,8 +21,10 @@ print("2. Longest first is the quickest order on all 20 instances.")
 # none here. The proof's ℓ is safe, and larger than these puzzles need.
 for numbers in puzzles:
     safe = decide(numbers, 0.05)
-    leads = range(safe["ℓ"], 0, -1)
-    is_wrong = (decide(numbers, 0.05, lead)["schedule says"] != safe["truth"] for lead in leads)
-    longest_wrong = next(compress(leads, is_wrong), 0)
+    longest_wrong = 0
+    for lead in range(safe["ℓ"], 0, -1):
+        if decide(numbers, 0.05, lead)["schedule says"] != safe["truth"]:
+            longest_wrong = lead
+            break
     assert safe["truth"] or not longest_wrong
     print(f"3. {numbers} is right from ℓ = {longest_wrong + 1} on. The proof takes {safe['ℓ']}.")

@@ -8,7 +8,8 @@ share = {}
 for index in (-0.3, 0, 1.5):
     table = theory.check_rules(1000, index)
     assert table.drop("published bound")["wrong"].sum() == 0
-    share[index] = table.loc["published bound", "wrong"] / table.loc["published bound", "applied"]
+    of_bound = table.loc["published bound"]
+    share[index] = of_bound["wrong"] / of_bound["applied"]
     print(f"1. At α = {index:g} the published bound overshoots on {share[index]:.1%} of the nodes.")
 assert max(share, key=share.get) == -0.3
 
@@ -17,8 +18,12 @@ assert max(share, key=share.get) == -0.3
 # no later. And i's tardiness weighs no less.
 rng = np.random.default_rng(0)
 for _ in range(20):
-    lengths, weights, dues = (rng.integers(1, high, 5) for high in (9, 6, 25))
-    lengths[1], weights[:2], dues[:2] = lengths[0], np.sort(weights[:2])[::-1], np.sort(dues[:2])
+    lengths = rng.integers(1, 9, 5)
+    weights = rng.integers(1, 6, 5)
+    dues = rng.integers(1, 25, 5)
+    lengths[1] = lengths[0]  # job 0 is i, and job 1 is j
+    weights[:2] = sorted(weights[:2], reverse=True)
+    dues[:2] = sorted(dues[:2])
     jobs = sched.Instance(lengths, dues, weights, alpha=0.3)
     orders = [order for order in permutations(range(5)) if order.index(0) < order.index(1)]
     least = min(sched.evaluate(jobs, order).objective for order in orders)

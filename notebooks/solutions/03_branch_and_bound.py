@@ -5,13 +5,15 @@ def without_5(node, rest, best):
 
 _, tree = search(jobs_of(five), without_5)
 assert len(tree) == sched.solve(five, "bnb", bound="paper", properties=[1, 2, 3, 4, 6]).nodes
-print(f"1. The tree has {len(tree)} nodes. Property 6 cuts {Counter(tree.values())['property 6']}.")
+cuts = Counter(tree.values())
+print(f"1. The tree has {len(tree)} nodes. Property 6 cuts {cuts['property 6']}.")
 
 
 # Exercise 2. On a machine that ages, no job can end sooner than if it ran next.
 def with_run_next_bound(node, rest, best):
     yield from (reason for reason in reasons(node, rest, best) if reason != "bound")
-    if cost(node) + sum(cost((*node, job)) - cost(node) for job in rest) >= best - 1e-7:
+    still_to_pay = sum(cost((*node, job)) - cost(node) for job in rest)
+    if cost(node) + still_to_pay >= best - 1e-7:
         yield "bound"
 
 
@@ -20,12 +22,16 @@ nodes = Counter()
 for instance in drawn:
     best, tree = search(jobs_of(instance), with_run_next_bound)
     assert math.isclose(best, sched.solve(instance).objective, abs_tol=1e-6)
-    nodes.update(valid=len(tree), published=len(search(jobs_of(instance))[1]))
+    _, published_tree = search(jobs_of(instance))
+    nodes.update(valid=len(tree), published=len(published_tree))
 print(f"2. This bound needs {nodes['valid']} nodes, and the published one {nodes['published']}.")
 
 # Exercise 3. Only the bound depends on the order: the sooner a good schedule turns up, the more it
 # cuts. Compare these ratios with the factor between the paper's counts and ours.
 keys = {"due date": lambda job: job.d, "falling length": lambda job: -job.p}
 for name, key in keys.items():
-    count = sum(len(search(sorted(jobs_of(instance), key=key))[1]) for instance in drawn)
+    count = 0
+    for instance in drawn:
+        _, tree = search(sorted(jobs_of(instance), key=key))
+        count += len(tree)
     print(f"3. Sorted by {name}, it needs {count / nodes['published']:.2f} times the nodes.")

@@ -2,7 +2,8 @@
 # inside it walks to one end, and jumps to the part that is left. So even copies breed variety.
 rng = random.Random(0)
 children = {recombine(mother, mother, 0, rng) for _ in range(2000)}
-assert {mother, mother[::-1]} < children == set(theory.children(mother, mother, 2000, 0))
+assert {mother, mother[::-1]} < children
+assert children == set(theory.children(mother, mother, 2000, 0))
 print(f"1. The mother has {len(children)} different children with herself.")
 
 

@@ -7,16 +7,20 @@ show(figures.droplevel("claim"))
 
 # Exercise 2. The procedure stops at the first hypothesis that it cannot reject. A later one must
 # not be rejected at a level at which an earlier one stands, hence the running maximum.
-rising, highest = pooled["p_two_tailed"].dropna().sort_values(), 0
+rising = pooled["p_two_tailed"].dropna().sort_values()
+highest = 0
 for done, (row, p_value) in enumerate(rising.items()):
-    highest = max(highest, min(1, (len(rising) - done) * p_value))
+    tests_left = len(rising) - done
+    highest = max(highest, min(1, tests_left * p_value))
     assert np.isclose(highest, pooled["p_holm"][row])
     print(f"2. {p_value:.3g} becomes {highest:.3g}.")
 
 # Exercise 3. With k differences that are not 0, t is at most about √k, however large they are. So
 # the test hardly ever rejects, even when the first GA never wins: its silence shows little.
-rng, shape = np.random.default_rng(0), (5000, 30)
-sizes_of_loss = rng.exponential(1, shape) * (rng.random(shape) < 0.1)
+rng = np.random.default_rng(0)
+shape = (5000, 30)  # samples, and pairs in each
+sizes_of_loss = rng.exponential(1, shape)
+sizes_of_loss[rng.random(shape) >= 0.1] = 0
 for name, signs in {"are equal": rng.choice([-1, 1], shape), "differ": 1}.items():
     differences = (signs * sizes_of_loss)[sizes_of_loss.any(axis=1)]
     rejected = (scipy.stats.ttest_1samp(differences, 0, axis=1).pvalue < 0.05).mean()

@@ -1,7 +1,8 @@
 # Exercise 1. Every path does the same work, so every path earns the same extra amount, and the sum
 # of the multipliers gives exactly that back.
 multipliers = np.array([1.0, 5, 2, 0])
-before, after = (relaxed(four, multipliers + k * four.processing)[0] for k in (0, 7))
+before, _ = relaxed(four, multipliers)
+after, _ = relaxed(four, multipliers + 7 * four.processing)
 assert math.isclose(before, after)
 print(f"1. The bound is {before:.3f} before, and {after:.3f} after.")
 
@@ -9,7 +10,8 @@ print(f"1. The bound is {before:.3f} before, and {after:.3f} after.")
 # Exercise 2. `best` must tell paths apart by their last job as well.
 def without_repeats(instance, multipliers):
     clock = earliest_clocks(instance)
-    best = {work: {} for work in clock} | {0: {None: (0, ())}}
+    best = {work: {} for work in clock}  # for each last job, a path's length and its jobs
+    best[0][None] = (0, ())
     jobs = list(instance.to_frame().itertuples())
     for work in sorted(clock):
         for j, _, agent, p, w, d in jobs:

@@ -4,7 +4,8 @@ from agesched.experiment import Builtin
 more = lab.run(design, methods | {"ils": Builtin("ils", iterations=100)}, "with ils")
 assert runs.loc[runs["status"] != "failed", "runtime"].isin(more["runtime"]).all()
 optima = PaperExperiment(lab, design, time_limit).proofs
-show(analysis.error_summary(analysis.error_rates(more, optima))[["error_mean"]], "{:.2%}")
+with_ils = analysis.error_summary(analysis.error_rates(more, optima))
+show(with_ils[["error_mean"]], "{:.2%}")
 
 
 # Exercise 2. An infeasible answer is not priced: its run is marked as failed, with the cause.
@@ -30,13 +31,16 @@ def descent(instance, seed, steps_per_job=200):
     current = sched.evaluate(instance, np.lexsort((instance.due, ~instance.is_b)))
     for _ in range(steps_per_job * instance.n):
         order = list(current.sequence)
-        order.insert(rng.integers(instance.n), order.pop(rng.integers(instance.n)))
+        new_place = rng.integers(instance.n)
+        old_place = rng.integers(instance.n)
+        order.insert(new_place, order.pop(old_place))
         trial = sched.evaluate(instance, order)
         if trial.feasible and (trial.objective <= current.objective or not current.feasible):
             current = trial
     return current.sequence
 
 
-both = analysis.error_rates(lab.run(design, [annealing, descent], "descent"), optima)
+duel = lab.run(design, [annealing, descent], "descent")
+both = analysis.error_rates(duel, optima)
 columns = ["n", "first", "second", "difference", "p_holm", "p_wilcoxon_holm"]
 show(analysis.paired_tests(both, by=["n"])[columns], difference="{:.2%}", holm="{:.2g}")

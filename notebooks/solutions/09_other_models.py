@@ -19,15 +19,17 @@ def greatest(state, job, factor, jobs):
 
 
 variant = sched.Variant(seven, greatest, (0, 0), monotone=True)
-by_sets, by_force = (sched.solve(variant, method).objective for method in ("exact", "enumerate"))
+by_sets = sched.solve(variant, "exact").objective
+by_force = sched.solve(variant, "enumerate").objective
 assert math.isclose(by_sets, by_force)
 print(f"2. Both methods find a greatest weighted tardiness of {by_sets:.1f}.")
 
 # Exercise 3. The stop pays while it is shorter than the time that it saves the later jobs. At the
 # very start it saves nothing, and at the very end it costs nothing.
+with_stop = with_marker(drawn, "+")
 costs = []
 for times in (0.5, 1, 2, 4, 8, 16, 32):
-    longer = sched.Variant(with_marker(drawn, "+"), maintained, (0, 0, 0), True, stop=times * stop)
+    longer = sched.Variant(with_stop, maintained, (0, 0, 0), monotone=True, stop=times * stop)
     result = sched.solve(longer, "exact")
     costs.append(result.objective)
     before = result.sequence.index(drawn.n)

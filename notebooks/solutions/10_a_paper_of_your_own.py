@@ -4,9 +4,12 @@ def cheaper_now(node, jobs):
     if len(node.order) < 2:
         return False
     j, i = node.order[-2], node.order[-1]
-    after_i = step((node.states[-3, 0], node.states[-3, 1]), i, node.factors[-3], jobs)
+    cost_before, clock_before = node.states[-3]
+    after_i = step((cost_before, clock_before), i, node.factors[-3], jobs)
     factor = (1 + node.work[-3] + jobs.processing[i]) ** jobs.alpha
-    return step(after_i, j, factor, jobs)[0] < node.states[-1, 0] - 1e-9
+    swapped_cost, _ = step(after_i, j, factor, jobs)
+    cost, _ = node.states[-1]
+    return swapped_cost < cost - 1e-9
 
 
 found = theory.refute(tiny, rules=[cheaper_now])
@@ -15,19 +18,24 @@ print("1.", found)
 
 
 # Exercise 2. The greater of two lower bounds is one too. Their sum charges each job twice.
+@njit
 def as_if_next(node, jobs):
     cost, clock = node.states[-1]
     of_a = node.rest[~jobs.is_b[node.rest]]
     lengths = jobs.processing[of_a] * min(node.factors[-1], jobs.last_factor)
-    return cost + (jobs.weight[of_a] * (np.maximum(clock, jobs.release[of_a]) + lengths)).sum()
+    starts = np.maximum(clock, jobs.release[of_a])
+    return cost + (jobs.weight[of_a] * (starts + lengths)).sum()
+
+
+by_smith = njit(smith_bound)  # a compiled bound can call only compiled functions
 
 
 def greater(node, jobs):
-    return max(smith_bound(node, jobs), as_if_next(node, jobs))
+    return max(by_smith(node, jobs), as_if_next(node, jobs))
 
 
 def added(node, jobs):
-    return smith_bound(node, jobs) + as_if_next(node, jobs)
+    return by_smith(node, jobs) + as_if_next(node, jobs)
 
 
 assert theory.refute(tiny, bound=greater) is None
