@@ -1,6 +1,7 @@
 import pytest
 
-from agesched.study.compare import differences
+from agesched.study.compare import differences, summary
+from tests.support import ROOT
 
 COMMITTED = "objective,runtime,limit\n1.5,0.1,\n9,5.0,time\n"
 
@@ -40,3 +41,11 @@ def test_only_the_local_search_has_leeway(old, new, expected, tmp_path):
     (tmp_path / "new").write_text(RUNS.replace(old, new))
     (tmp_path / "committed").write_text(RUNS)
     assert differences(tmp_path / "new", tmp_path / "committed") == expected
+
+
+def test_the_summary_counts_the_committed_tables_and_names_those_that_differ(tmp_path):
+    committed = sorted(ROOT.glob("results/*.csv"))
+    assert f"equal the committed ones, times aside ({len(committed)} tables)" in summary(committed)
+    (tmp_path / "pilot.csv").write_text(COMMITTED)
+    assert summary([tmp_path / "pilot.csv"]).endswith("\n  pilot.csv: other rows or columns")
+    assert "no table" in summary([tmp_path / "mine.csv"])

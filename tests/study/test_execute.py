@@ -1,50 +1,96 @@
 import os
 import re
 import subprocess
-import sys
 from contextlib import suppress
 
 import nbformat
 import pytest
 
-from agesched.solvers.methods import compile_all
 from agesched.study.execute import NotebookFailed, execute
 from agesched.study.plan import plan
-from tests.study.support import notebook
-from tests.support import agesched
+from tests.study.support import TINY_STUDY, notebook, sentences, study
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it needs a terminal or a size limit")
 TRACKED = """from agesched.experiment.progress import track
 for _ in track(range(3), 3, "tries"): pass"""
+COMPILING = "import sys; print('agesched: compiling (first use only) ...', file=sys.stderr)"
+WATCHING_FOR_INTERRUPTS = """import pathlib, signal
+get_ipython().kernel.post_handler_hook = lambda: None
+get_ipython().kernel.pre_handler_hook = lambda: None
+signal.signal(signal.SIGINT, lambda *_: pathlib.Path('interrupted').touch())"""
+
+
+def executed(folder, *sources, **given):
+    notebook(folder, "01_a.ipynb", *sources)
+    (planned,) = plan(folder, None, given, quick=False)
+    execute(planned, folder / "done.ipynb", {})
+    return folder / "done.ipynb"
 
 
 @pytest.mark.parametrize(
     "call", ["sys.exit(0)", "raise SystemExit", "exit()", "quit(1)", "os._exit(0)", "sys.exit(3)"]
 )
 def test_a_cell_that_exits_is_a_failure_that_names_the_cells_left(call, tmp_path):
-    notebook(tmp_path, "01_a.ipynb", "import os, sys", call, "open('ran', 'w')", "", "x = 2")
-    (step,) = plan(tmp_path, None, {}, quick=False)
     with pytest.raises(NotebookFailed) as failure:
-        execute(step, tmp_path / "done.ipynb", {})
+        executed(tmp_path, "import os, sys", call, "open('ran', 'w')", "", "x = 2")
     assert f"01_a.ipynb failed in cell In [2]:\n    {call}\n" in str(failure.value)
     assert "These cells did not run: In [3], In [4]\n" in str(failure.value)
     assert not (tmp_path / "ran").exists()
     assert call in [cell.source for cell in nbformat.read(tmp_path / "done.ipynb", 4).cells]
 
 
-def test_figures_reach_the_notebook_and_a_log_gets_plain_lines(tmp_path):
+def test_a_failure_names_the_notebook_the_cell_and_the_error_and_gets_its_page(tmp_path, capsys):
+    notebook(tmp_path / "notebooks", "01_mine.ipynb", "divisor = 1", "1 / divisor")
+    assert study(tmp_path, "-p", "divisor", 0) == 1
+    account = "01_mine.ipynb failed in cell In [3]:\n    1 / divisor\nZeroDivisionError"
+    assert account in capsys.readouterr().err
+    assert "ZeroDivisionError" in (tmp_path / "out/html/01_mine.html").read_text(encoding="utf-8")
+
+
+def test_a_cells_own_error_that_mentions_the_store_is_the_notebooks(tmp_path):
+    with pytest.raises(NotebookFailed, match="FileNotFoundError"):
+        executed(tmp_path, "x = 1", "open('elsewhere/runs.sqlite')")
+
+
+def test_a_fault_of_the_store_is_not_the_notebooks(tmp_path):
+    (tmp_path / "runs.sqlite").write_text("no database" * 100)
+    use = "from agesched.experiment import Design, Lab\nLab('.').run(Design(2), ['exact'])"
+    with pytest.raises(OSError, match=r"runs\.sqlite"):
+        executed(tmp_path, "x = 1", use)
+    assert not (tmp_path / "done.ipynb").exists()
+
+
+def test_the_findings_of_all_cells_are_copied_to_the_top_under_their_parameters(tmp_path):
+    start = "from agesched.plots.report import Answer\nanswer = Answer()"
+    stated = ["answer['A'] = 'old'; answer['B'] = f'{x}'", "answer['A'] = 'new'"]
+    done = executed(tmp_path, "x = 1", start, *stated, x="2")
+    (copy,) = nbformat.read(done, 4).cells[0].outputs
+    assert "with `x = 2`" in copy.data["text/markdown"]
+    assert sentences(done)[0].endswith("\n\n- **A.** new\n- **B.** 2")
+
+
+def test_a_study_uses_its_own_kernel_shows_figures_and_logs_plain_lines(tmp_path):
     plot = "import matplotlib.pyplot as plt\nplt.plot([1, x])\nplt.show()"
     colour = "import os\nos.system('echo \\033[31mred');"
-    notebook(tmp_path / "notebooks", "01_a.ipynb", "x = 1", plot, TRACKED, colour)
-    notebook(tmp_path / "notebooks", "02_b.ipynb", "%matplotlib inline\nx = 1", "assert x == 2")
-    done = agesched("study", "-p", "x", 2, cwd=tmp_path, env=os.environ | {"MPLBACKEND": "Agg"})
+    notebook(tmp_path / "notebooks", "01_a.ipynb", "x = 1", plot, TRACKED, COMPILING, colour)
+    second = "%matplotlib inline\nx = 1", "assert x == 2", WATCHING_FOR_INTERRUPTS
+    notebook(tmp_path / "notebooks", "02_b.ipynb", *second)
+    registered = tmp_path / "kernels/python3/kernel.json"
+    registered.parent.mkdir(parents=True)
+    registered.write_text('{"argv": ["false"], "display_name": "x", "language": "x"}')
+
+    env = os.environ | {"MPLBACKEND": "Agg", "JUPYTER_PATH": str(tmp_path)}
+    command = [*TINY_STUDY, "-p", "x", "2"]
+    done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    log = [line for line in done.stderr.splitlines() if "compiling" not in line]
-    assert log[1:] == ["[1/2] 01_a", "[2/2] 02_b"]
+    assert done.stderr.splitlines()[1:] == ["[1/2] 01_a", "[2/2] 02_b"]
     assert re.fullmatch(r"Done in .*index\.html\n", done.stdout)
-    *_, plotted, tracked, _ = nbformat.read(tmp_path / "out/notebooks/01_a.ipynb", 4).cells
+    *_, plotted, tracked, compiled, _ = nbformat.read(
+        tmp_path / "out/notebooks/01_a.ipynb", 4
+    ).cells
     assert "image/png" in plotted.outputs[-1].data
-    assert tracked.outputs == []
+    assert tracked.outputs == compiled.outputs == []
+    assert not (tmp_path / "notebooks/interrupted").exists()
 
 
 @posix_only
@@ -54,8 +100,8 @@ def test_a_terminal_shows_the_cells_and_the_runs_advance(tmp_path):
     notebook(tmp_path / "notebooks", "01_a.ipynb", "x = 1", TRACKED)
     screen, terminal = os.openpty()
     termios.tcsetwinsize(terminal, (24, 80))
-    command, shown = [sys.executable, "-m", "agesched", "study"], b""
-    with subprocess.Popen(command, cwd=tmp_path, stdout=terminal, stderr=terminal):
+    shown = b""
+    with subprocess.Popen(TINY_STUDY, cwd=tmp_path, stdout=terminal, stderr=terminal):
         os.close(terminal)
         with suppress(OSError):  # how Linux says that the other end is closed
             while more := os.read(screen, 1000):
@@ -70,30 +116,36 @@ def test_a_terminal_shows_the_cells_and_the_runs_advance(tmp_path):
     [
         ("notebooks/01_a.ipynb", "print('x' * 200_000)"),
         ("html/01_a.html", "pass"),
-        ("results/t.csv", "report.table('t', pd.DataFrame({'x': range(50_000)}))"),
+        ("results/t.csv", "report.table('t', pd.DataFrame({'x': ['x' * 200_000]}))"),
         ("figures/f.png", "plt.figimage(np.random.rand(400, 900)); report.figure('f', '')"),
     ],
     ids=["notebook", "page", "table", "figure"],
 )
-def test_a_failed_write_is_one_line_and_leaves_the_older_files_whole(name, source, tmp_path):
+def test_a_failed_write_is_one_line_and_leaves_the_older_files_whole(
+    name, source, tmp_path, capsys
+):
     import resource
 
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000))
-
-    setup = """import matplotlib.pyplot as plt, numpy as np, pandas as pd
-from agesched.plots.report import Report
-report = Report(output_dir)"""
-    notebook(tmp_path / "notebooks", "01_a.ipynb", "output_dir = ''", setup, source)
     older = {tmp_path / "out" / name}
     if "report" in source:
         older.add(tmp_path / "out/notebooks/01_a.ipynb")
+        source = f"""import matplotlib.pyplot as plt, numpy as np, pandas as pd
+from agesched.plots.report import Report
+report = Report(output_dir)
+{source}"""
+    notebook(tmp_path / "notebooks", "01_a.ipynb", "output_dir = ''", source)
     for path in older:
         path.parent.mkdir(parents=True)
         path.write_text("older")
-    compile_all()  # the cache cannot be filled under the limit
-    done = agesched("study", cwd=tmp_path, preexec_fn=limit)
-    (line,) = done.stderr.partition("[1/1] 01_a\n")[2].splitlines()
-    assert (done.returncode, done.stdout, name in line) == (2, "", True)
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, hard))
+    try:
+        code = study(tmp_path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (soft, hard))
+    printed = capsys.readouterr()
+    (line,) = printed.err.partition("[1/1] 01_a\n")[2].splitlines()
+    assert (code, printed.out, name in line) == (2, "", True)
     assert {path.read_text() for path in older} == {"older"}
     assert list(tmp_path.rglob("*.part")) == []

@@ -1,4 +1,3 @@
-import inspect
 import socket
 
 import pytest
@@ -6,7 +5,7 @@ import pytest
 from agesched.cli import main
 from agesched.experiment import Design, backends
 from agesched.experiment.parameters import CHECKS
-from agesched.solvers.ga.search import genetic_algorithm
+from agesched.solvers.methods import METHODS
 from agesched.study.plan import QUICK, plan, read_config
 from tests.support import ROOT
 
@@ -60,26 +59,37 @@ def test_a_silent_scheduler_is_reported(monkeypatch):
 
 def test_a_value_reaches_exactly_the_notebooks_that_have_it():
     given = read_config(ROOT / "examples/config.yaml") | {"replications": "2"}
-    steps = plan(NOTEBOOKS, None, given, quick=True)
-    assert [k for k, step in enumerate(steps, 1) if "mutation_rate" in step.given] == [
+    notebooks = plan(NOTEBOOKS, None, given, quick=True)
+    assert [k for k, planned in enumerate(notebooks, 1) if "mutation_rate" in planned.given] == [
         4,
         5,
         6,
         7,
         8,
     ]
-    assert [steps[1].given[name] for name in ("replications", "sizes")] == [2, [7, 9, 11]]
-    assert steps[1].given["trials"] == QUICK["trials"]
+    assert [notebooks[1].given[name] for name in ("replications", "sizes")] == [2, [7, 9, 11]]
+    assert notebooks[1].given["trials"] == QUICK["trials"]
 
 
 def test_every_parameter_is_checked_and_the_defaults_agree():
-    steps = plan(NOTEBOOKS, None, {}, quick=False)
-    assert {name for step in steps for name in step.defaults} == {
+    notebooks = plan(NOTEBOOKS, None, {}, quick=False)
+    assert {name for planned in notebooks for name in planned.defaults} == {
         *CHECKS,
         "output_dir",
         "jobs_file",
+        "ignore_columns",
     }
-    ga = inspect.signature(genetic_algorithm).parameters
-    package = vars(Design()) | {name: ga[name].default for name in ga.keys() - {"evaluations"}}
-    for step in steps[:7]:
-        assert all(value == package.get(name, value) for name, value in step.defaults.items())
+    package = vars(Design()) | METHODS["ga"].defaults
+    del package["evaluations"]  # the GA has no budget by default
+    assert "population_size" in package
+    for planned in notebooks[:7]:
+        assert all(value == package.get(name, value) for name, value in planned.defaults.items())
+
+
+def test_a_job_file_with_an_unknown_column_needs_the_word_to_ignore_it(tmp_path):
+    (tmp_path / "jobs.csv").write_text("p,w,d,oven\n4,2,5,1\n7,1,9,2\n")
+    given = {"jobs_file": str(tmp_path / "jobs.csv")}
+    with pytest.raises(ValueError, match="oven"):
+        plan(NOTEBOOKS, [8], given, quick=False)
+    (planned,) = plan(NOTEBOOKS, [8], given | {"ignore_columns": "oven"}, quick=False)
+    assert planned.given["ignore_columns"] == "oven"

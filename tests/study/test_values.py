@@ -3,8 +3,7 @@ import pytest
 
 from agesched.experiment.parameters import Expression, typed
 from agesched.study.plan import plan, read_config
-from tests.study.support import notebook
-from tests.support import agesched
+from tests.study.support import notebook, study
 
 TEXTS = ["no", "010", "lot #7", "2026-01-05", "k=3: x", "1e-3", "", "[a]"]
 
@@ -49,8 +48,8 @@ def test_a_value_of_another_type_is_refused(default, given):
 def test_a_config_file_and_a_borrowed_name_follow_the_default_too(tmp_path):
     notebook(tmp_path, "01_mine.ipynb", "lot = ''\nday = ''\nalpha = 5.0\nsizes = 'small'")
     (tmp_path / "c.yaml").write_text("lot: 010\nday: 2026-01-05\nalpha: 7")
-    (step,) = plan(tmp_path, None, read_config(tmp_path / "c.yaml"), quick=True)
-    assert step.given == {"lot": "010", "day": "2026-01-05", "alpha": 7.0}
+    (planned,) = plan(tmp_path, None, read_config(tmp_path / "c.yaml"), quick=True)
+    assert planned.given == {"lot": "010", "day": "2026-01-05", "alpha": 7.0}
 
 
 @pytest.mark.parametrize(
@@ -65,31 +64,24 @@ def test_a_config_file_and_a_borrowed_name_follow_the_default_too(tmp_path):
 )
 def test_a_parameters_cell_may_hold_ipythons_syntax(source, tmp_path):
     notebook(tmp_path, "01_mine.ipynb", source)
-    (step,) = plan(tmp_path, None, {"x": "2"}, quick=False)
-    assert (step.defaults["x"], step.given) == (1, {"x": 2})
+    (planned,) = plan(tmp_path, None, {"x": "2"}, quick=False)
+    assert (planned.defaults["x"], planned.given) == (1, {"x": 2})
 
 
-def test_values_arrive_in_a_folder_with_braces_and_a_lost_tag_is_named(tmp_path):
+def test_values_arrive_in_a_folder_with_braces_and_a_lost_tag_is_named(tmp_path, capsys):
     folder = tmp_path / "study {1}"
     notebook(folder / "notebooks", "01_a.ipynb", "x = 'k=1'\ny = (1,)", "print(repr((x, y)))")
     notebook(folder / "notebooks", "02_b.ipynb", "x = 'mine'", tagged=False)
-    done = agesched("study", "-p", "x", "k=3: x", "-p", "y", "2,3", cwd=folder)
-    assert done.returncode == 0, done.stderr
+    assert study(folder, "--only", 1, "-p", "x", "k=3: x", "-p", "y", "2,3") == 0
     cells = nbformat.read(folder / "out/notebooks/01_a.ipynb", 4).cells
     assert cells[-1].outputs[0].text == "('k=3: x', (2, 3))\n"
-    assert "02_b.ipynb has no cell with the tag 'parameters'" in done.stderr
-    assert "unknown" not in done.stderr
+    log = capsys.readouterr().err
+    assert "02_b.ipynb has no cell with the tag 'parameters'" in log
+    assert "unknown" not in log
 
 
-def test_a_kernel_is_not_interrupted_as_it_ends(tmp_path):
-    source = (
-        "import signal\n"
-        "from pathlib import Path\n"
-        "get_ipython().kernel.post_handler_hook = lambda: None\n"
-        "get_ipython().kernel.pre_handler_hook = lambda: None\n"
-        "signal.signal(signal.SIGINT, lambda *_: Path('interrupted').touch())"
-    )
-    notebook(tmp_path / "notebooks", "01_a.ipynb", "x = 1", source)
-    done = agesched("study", cwd=tmp_path)
-    assert (done.returncode, "ERROR" in done.stderr) == (0, False)
-    assert not (tmp_path / "notebooks/interrupted").exists()
+def test_a_second_parameters_cell_is_refused_as_it_would_undo_the_values_given(tmp_path):
+    cells = [nbformat.v4.new_code_cell("x = 1", metadata={"tags": ["parameters"]}) for _ in "ab"]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "01_a.ipynb")
+    with pytest.raises(ValueError, match="several cells have the tag"):
+        plan(tmp_path, None, {"x": "2"}, quick=False)
