@@ -86,3 +86,15 @@ def test_times_without_a_common_unit_are_proven_without_the_bound_and_say_so():
     result = solve(promised(instance), "exact")
     assert result.objective == close_to(solve(instance).objective)
     assert any("no Lagrangian bound" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("n", [64, 65, 130])
+def test_sets_of_more_than_one_word_give_the_optimum(n):
+    """Equal jobs of B leave a free place only at each tenth; A's jobs take them by weight."""
+    is_a = np.arange(n) % 10 == 9
+    weight = np.arange(n)
+    due = np.where(is_a, 0, np.arange(1, n + 1))
+    instance = Instance(np.ones(n), due, weight, np.where(is_a, "A", "B"), alpha=0)
+    result = solve(promised(instance), "exact", local_search=False, forward_width=1)
+    free_places = np.flatnonzero(is_a) + 1
+    assert result.lower_bound <= free_places @ weight[is_a][::-1] == result.objective
