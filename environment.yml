@@ -25,7 +25,7 @@ dependencies:
   - scipy>=1.15
   - seaborn>=0.13.2
   - tqdm>=4.66
-  - wcwidth>=0.2.13
+  - wcwidth>=0.3
   - pip
   - pip:
       - --editable .

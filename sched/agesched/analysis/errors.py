@@ -86,11 +86,12 @@ def error_rates(
         table = table.assign(proven=is_proven)
     optimum = optimum.replace(math.inf, math.nan)
 
-    excess = table["objective"] - optimum
+    costs = table["objective"]
+    excess = costs - optimum
     is_reached = excess <= cost_tolerance(optimum, unit=0)
     conditions = {  # the first that holds gives the outcome
         Outcome.INFEASIBLE: is_infeasible,
-        Outcome.NO_SCHEDULE: ~np.isfinite(table["objective"]),
+        Outcome.NO_SCHEDULE: ~np.isfinite(costs),
         Outcome.UNPROVEN: optimum.isna(),
         Outcome.OPTIMAL: is_reached & is_proven,
         Outcome.BEST: is_reached,

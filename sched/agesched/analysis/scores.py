@@ -94,7 +94,8 @@ def causes_of(runs: pd.DataFrame, value: str) -> np.ndarray:
     facts = runs.reindex(columns=["method", "objective", "status", "outcome"])
     cases = case_numbers(runs, labels_of(runs))
     is_stopped = has_hit_limit(runs)
-    has_value = np.isfinite(runs[value].astype(float))
+    values = runs[value].astype(float)
+    has_value = np.isfinite(values)
     proves_infeasible = facts.status == Status.INFEASIBLE
     is_infeasible = proves_infeasible | (facts.outcome == Outcome.INFEASIBLE)
     has_no_schedule = facts.status.isin(GAVE_UP) | (facts.objective == math.inf)
@@ -112,7 +113,7 @@ def causes_of(runs: pd.DataFrame, value: str) -> np.ndarray:
         (misses_zero, Cause.ZERO_MISSED),
         (is_unproven & is_stopped & _is_beaten_prover(facts, cases), Cause.STOPPED),
         (is_unproven, Cause.UNPROVEN),
-        (runs[value] == math.inf, Cause.INFINITE),
+        (values == math.inf, Cause.INFINITE),
     ]
     conditions, causes = zip(*rules, strict=True)
     return np.select(conditions, causes, Cause.MISSING)

@@ -147,10 +147,10 @@ def clear_wins(tests: pd.DataFrame) -> list[str]:
             is_clear = (test.first_failed - test.second_failed) * test.rank_effect >= 0
         else:
             is_clear = test.p_holm < LEVEL and test.t * test.rank_effect > 0
-        if is_clear and test.rank_effect < 0:
-            wins.append(f"{test.first} beats {test.second}")
-        elif is_clear:
-            wins.append(f"{test.second} beats {test.first}")
+        if is_clear:
+            first_wins = f"{test.first} beats {test.second}"
+            second_wins = f"{test.second} beats {test.first}"
+            wins.append(first_wins if test.rank_effect < 0 else second_wins)
     return wins
 
 
@@ -195,13 +195,14 @@ def friedman_test(runs: pd.DataFrame, value: str = "objective") -> pd.DataFrame:
     if len(methods) < 3 or scores.empty:
         raise ValueError("a Friedman test needs the runs of at least three methods on one case")
     ranks = scores.map(_without_noise).rank(axis="columns")
+    ranks_by_case = ranks.to_numpy()
 
     p_from = "chi-squared"
     with warnings.catch_warnings(action="ignore"):  # of ranks that all tie
-        statistic, p = scipy.stats.friedmanchisquare(*ranks.to_numpy().T)
+        statistic, p = scipy.stats.friedmanchisquare(*ranks_by_case.T)
         is_small = len(scores) < CHI_SQUARED_CASES or len(methods) < CHI_SQUARED_METHODS
         if is_small and not math.isnan(statistic):
-            p = _p_by_permutations(ranks.to_numpy())
+            p = _p_by_permutations(ranks_by_case)
             p_from = "permutations"
 
     table = pd.DataFrame(
@@ -244,8 +245,7 @@ def _paired_test(comparison: Comparison) -> dict[str, object]:
     is_tie = abs(first - second) <= cost_tolerance(np.minimum(first, second), unit=0)
     differences = np.array([_without_noise(difference) for difference in first - second])
     differences[is_tie] = 0
-    first_failed = int(np.isinf(first).sum())
-    second_failed = int(np.isinf(second).sum())
+    first_failed, second_failed = np.isinf(comparison.scores).sum()
     row: dict[str, object] = {
         "pairs": len(differences),
         "ties": is_tie.sum(),
@@ -259,19 +259,15 @@ def _paired_test(comparison: Comparison) -> dict[str, object]:
         return {**row, "note": "fewer than two pairs"}
     if is_tie.all():
         return {**row, "difference": 0.0, "note": "all differences are zero"}
+    untied = differences[~is_tie]
     if first_failed or second_failed:
         difference = (first_failed - second_failed) * math.inf  # NaN if they fail equally often
         note = "no t-test, as a failure is an infinite loss"
-        return {
-            **row,
-            **_wilcoxon_test(differences[~is_tie]),
-            "difference": difference,
-            "note": note,
-        }
+        return {**row, **_wilcoxon_test(untied), "difference": difference, "note": note}
     if np.ptp(differences) == 0:
         return {**row, "difference": differences.mean(), "note": "all differences are equal"}
     with warnings.catch_warnings(action="ignore"):  # of few or tied values, which the row shows
-        return {**row, **_t_test(differences), **_wilcoxon_test(differences[~is_tie])}
+        return {**row, **_t_test(differences), **_wilcoxon_test(untied)}
 
 
 def _t_test(differences: np.ndarray) -> dict[str, float]:
@@ -308,15 +304,11 @@ def _wilcoxon_test(differences: np.ndarray) -> dict[str, float]:
     """The two-tailed test, on differences that are not 0."""
     ranks = scipy.stats.rankdata(abs(differences))
     signed_ranks = np.copysign(ranks, differences)
-    rank_sum = signed_ranks.sum()
-    if len(ranks) > FEW_PAIRS:
-        p = scipy.stats.wilcoxon(signed_ranks).pvalue
-    else:  # with tied ranks, scipy takes seconds for this count
-        possible_sums = np.zeros(1)
-        for rank in ranks:
-            possible_sums = np.append(possible_sums + rank, possible_sums - rank)
-        p = np.mean(abs(possible_sums) >= abs(rank_sum))
-    return {"p_wilcoxon": p, "rank_effect": rank_sum / ranks.sum()}
+    if 1 < len(ranks) <= FEW_PAIRS:  # with tied ranks, ``wilcoxon`` takes seconds for this count
+        test = scipy.stats.permutation_test([signed_ranks], np.sum, permutation_type="samples")
+    else:
+        test = scipy.stats.wilcoxon(signed_ranks)
+    return {"p_wilcoxon": test.pvalue, "rank_effect": signed_ranks.sum() / ranks.sum()}
 
 
 def _p_by_permutations(ranks: np.ndarray) -> float:

@@ -41,10 +41,14 @@ def verdicts_by_reading(
     judged = []
     for row in readings.itertuples():
         part = PARTS[row.part]
-        if first_rule and part.first_says != Says.NOT_JUDGED:
-            judged.append((row.reading, row.claim, part.holds_by_first_rule(row.figure, factor)))
-        elif not first_rule and part.says != Says.NOT_JUDGED:
-            judged.append((row.reading, row.claim, part.holds(row.low, row.high, factor)))
+        if first_rule:
+            says = part.first_says
+            holds = part.holds_by_first_rule(row.figure, factor)
+        else:
+            says = part.says
+            holds = part.holds(row.low, row.high, factor)
+        if says != Says.NOT_JUDGED:
+            judged.append((row.reading, row.claim, holds))
     parts = pd.DataFrame(judged, columns=["reading", "claim", "holds"])
     verdicts = parts.groupby(["reading", "claim"]).holds.apply(_verdict).unstack()
     return verdicts.reindex(readings.reading.unique())
@@ -87,8 +91,9 @@ def judge_readings(
 
         parts = judged[judged.claim == claim].groupby("part", sort=False).figure
         here = "; ".join(f"{name}: {_first_and_range(figures)}" for name, figures in parts)
-        if 0 < len(tested) < len(counted):
-            here += f". Not tested in {len(counted) - len(tested)} of the readings"
+        untested = counted.size - tested.size
+        if untested and not tested.empty:
+            here += f". Not tested in {untested} of the readings"
         if tested.nunique() > 1:
             turning = ", and with ".join(_turning_choices(readings, tested))
             here += f". The verdict changes with {turning}"

@@ -11,8 +11,8 @@ import os
 import re
 import sys
 from collections.abc import Callable
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 
 from agesched import __version__
 
@@ -40,8 +40,7 @@ def main(arguments: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
     try:
-        module = import_module(f"agesched.cli.{options.module}")
-        command = getattr(module, options.command)
+        command = resolve_name(f"agesched.cli.{options.module}:{options.command}")
         has_succeeded = command(options)
         sys.stdout.flush()
         return DONE if has_succeeded else FAILED

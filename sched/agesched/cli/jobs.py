@@ -7,9 +7,8 @@ import sys
 import warnings
 from argparse import Namespace
 from pathlib import Path
-from typing import TextIO
 
-from wcwidth import wcswidth
+import wcwidth
 
 from agesched import generator, solvers
 from agesched.files import JobFileNote, read, write
@@ -29,9 +28,13 @@ def solve(options: Namespace) -> bool:
     result = solvers.solve(
         problem, options.method, options.time_limit, options.seed, display=sys.stderr.isatty()
     )
+    for_people = sys.stderr if options.json else sys.stdout  # JSON stands alone in its stream
+    summary = _summary(problem, instance)
+    answer = _json(instance, result) if options.json else result
     if not result.sequence:
-        _report(problem, instance, result, options.json)
-        print(f"\n{_why_no_schedule(problem, result)}", file=_for_people(options.json))
+        print(summary, file=for_people)
+        print(answer)
+        print(f"\n{_why_no_schedule(problem, result)}", file=for_people)
         return False
     schedule = releases.schedule_of(problem, result.sequence)
     plan = _plan(problem, schedule)
@@ -43,7 +46,8 @@ def solve(options: Namespace) -> bool:
 
             plots.save_gantt(schedule, options.gantt)
     finally:  # a file that cannot be written must not cost the answer
-        _report(problem, instance, result, options.json)
+        print(summary, file=for_people)
+        print(answer)
         if not options.json:
             print(f"\n{_aligned(plan)}")
     return True
@@ -110,12 +114,8 @@ def _machine_columns(instance: Instance) -> write.Columns:
     return columns
 
 
-def _for_people(as_json: bool) -> TextIO:
-    return sys.stderr if as_json else sys.stdout  # which then holds the JSON alone
-
-
-def _report(problem: Problem, instance: Instance, result: Result, as_json: bool) -> None:
-    """Print what was solved, and the result."""
+def _summary(problem: Problem, instance: Instance) -> str:
+    """What was solved."""
     of_b = instance.is_b.sum()
     text = f"jobs        {instance.n - of_b} of A, {of_b} of B"
     if problem is not instance:
@@ -123,8 +123,7 @@ def _report(problem: Problem, instance: Instance, result: Result, as_json: bool)
     text += f"\nalpha       {instance.alpha:g}"
     if instance.aging != "power":
         text += f"\naging       {instance.aging}"
-    print(text, file=_for_people(as_json))
-    print(_json(instance, result) if as_json else result)
+    return text
 
 
 def _why_no_schedule(problem: Problem, result: Result) -> str:
@@ -166,9 +165,9 @@ def _aligned(columns: write.Columns) -> str:
     padded_columns = []
     for title, values in columns.items():
         texts = [title, *map(_printable, values)]
-        widest = max(map(wcswidth, texts))
-        pad = str.ljust if isinstance(values[0], str) else str.rjust
-        padded_columns.append([pad(text, len(text) + widest - wcswidth(text)) for text in texts])
+        widest = max(map(wcwidth.wcswidth, texts))
+        pad = wcwidth.ljust if isinstance(values[0], str) else wcwidth.rjust
+        padded_columns.append([pad(text, widest) for text in texts])
     return "\n".join(map("  ".join, zip(*padded_columns, strict=True)))
 
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import hashlib
 import inspect
 import os
 import warnings
@@ -21,11 +20,13 @@ from agesched.problem import PAPER_ALPHA, Instance, Problem, Variant, evaluate
 from agesched.problem.curve import NAMES, Aging
 from agesched.problem.releases import model_of
 from agesched.tracing import trace
+from agesched.tracing.fingerprint import hash_of
 
 Model = Callable[..., Problem]
 """A function of an instance and a seed, which returns the problem to solve in its place."""
 
 FilePath = str | os.PathLike[str]
+SEED_DIGITS = 14  # the hexadecimal digits of a hash that make a seed
 SEED_LIMIT = 2**31  # a seed below this suits every random generator
 
 _cached_draw = functools.lru_cache(4096)(draw)  # the readings of a design share most instances
@@ -422,7 +423,7 @@ def _with_releases(problem: Problem, case: Case, release: np.ndarray) -> Problem
 
 
 def _seed_for(*identity: object) -> int:
-    return int.from_bytes(hashlib.sha256(repr(identity).encode()).digest()[:7])
+    return int(hash_of(*identity)[:SEED_DIGITS], 16)
 
 
 def _short_seed_for(*identity: object) -> int:

@@ -1,6 +1,5 @@
 """From a run to its task: a key for the store, and a form that can be sent to a worker."""
 
-import hashlib
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
@@ -8,6 +7,7 @@ from agesched.experiment.design import Case, aging_label
 from agesched.experiment.methods import Builtin, Method
 from agesched.experiment.tasks import Task, source_of
 from agesched.tracing import Trace, helpers, libraries, trace
+from agesched.tracing.fingerprint import hash_of
 from agesched.tracing.parcel import Parcel
 
 Run = tuple[Case, str, Method]  # with the method's name
@@ -37,7 +37,7 @@ def plan(runs: Iterable[Run]) -> Iterator[tuple[dict[str, Any], Task]]:
         functions = filter(callable, [case.jobs.aging, getattr(problem, "step", None)])
         model = code_of_functions(*functions)
         solver = code_of_method(method)
-        digest = _hash(model.digest + problem.digest())
+        digest = hash_of(model.digest + problem.digest())
         labels = {
             **case.labels,
             "method": name,
@@ -45,7 +45,7 @@ def plan(runs: Iterable[Run]) -> Iterator[tuple[dict[str, Any], Task]]:
             "aging": case.labels.get("aging") or label_of(case.jobs.aging),
         }
         task = Task(
-            key=_hash(source, seed, digest, model.key, solver.key),
+            key=hash_of(source, seed, digest, model.key, solver.key),
             name=name,
             method=packed(method, solver),
             problem=packed(problem, model),
@@ -68,7 +68,7 @@ def audit(*functions: object) -> Code:
     for package, stamp in stamps:
         if stamp is None:
             known.suspect(f"the package {package} changed after this process began")
-    key = _hash(known.key, stamps, libraries.environment())
+    key = hash_of(known.key, stamps, libraries.environment())
     return Code(known.digest, key, known.doubt, known, stamps)
 
 
@@ -96,7 +96,3 @@ def _once_each(function: Callable[..., Value]) -> Callable[..., Value]:
         return values[ids]
 
     return cached
-
-
-def _hash(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()

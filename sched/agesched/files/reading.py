@@ -127,8 +127,8 @@ def read_frame(
     )
     named_levels = [name for name in frame.index.names if name and name not in frame.columns]
     frame = frame.reset_index(named_levels)
-    cells = frame.astype(object).where(frame.notna(), None)
-    rows = grid([frame.columns, *cells.to_numpy()], start=-1)
+    cells = frame.to_numpy(object, na_value=None)
+    rows = grid([frame.columns, *cells], start=-1)
     return problem_in(source, list(rows))
 
 

@@ -37,13 +37,14 @@ def as_text(rows: Iterable[Iterable[Any]], delimiter: str = ",") -> str:
 def write_table(path: Path, columns: Columns) -> None:
     """Write in the format that the suffix of `path` names."""
     suffix = path.suffix.lower()
+    rows = rows_of(columns)
     with atomic.replacing(path) as draft:  # openpyxl's temporary file can fail as well
         if suffix == ".xlsx":
-            draft.write_bytes(_workbook(rows_of(columns)))
+            draft.write_bytes(_workbook(rows))
         else:
-            text = as_text(rows_of(columns), "\t" if suffix == ".tsv" else ",")
+            text = as_text(rows, "\t" if suffix == ".tsv" else ",")
             # Without a byte-order mark, Excel reads UTF-8 as a Windows code page.
-            draft.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+            draft.write_text(text, "utf-8" if text.isascii() else "utf-8-sig", newline="")
 
 
 def _workbook(rows: list[Iterable[Any]]) -> bytes:

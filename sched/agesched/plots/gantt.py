@@ -1,6 +1,5 @@
 """Gantt charts."""
 
-import io
 import math
 import warnings
 from pathlib import Path
@@ -140,13 +139,12 @@ def save_gantt(schedule: Schedule, path: Path) -> None:
     path
         A file whose suffix is ``.png``, ``.svg`` or ``.pdf``.
     """
-    picture = io.BytesIO()  # the PDF backend hides a failed write behind an error of its own
     with mpl.rc_context(style.STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # such a letter shows as a box
         figure = Figure(figsize=(10, _height(len(schedule.sequence))))
         gantt(schedule, figure.subplots(), setups=0)
-        figure.savefig(picture, format=path.suffix.removeprefix("."))
-    atomic.write_bytes(path, picture.getvalue())
+        picture = style.rendered(figure, path.suffix.removeprefix("."))
+    atomic.write_bytes(path, picture)
 
 
 def _draw_work(ax: Axes, jobs: pd.DataFrame, is_named: bool) -> list[Artist]:

@@ -1,6 +1,5 @@
 """What a notebook saves: its figures and tables. It imports what it shows from here as well."""
 
-import io
 import os
 import re
 import textwrap
@@ -16,7 +15,7 @@ from agesched.files import atomic, write
 from agesched.plots.answer import Answer
 from agesched.plots.display import has_row_numbers, listed, literal, say, show
 from agesched.plots.latex import as_tabular
-from agesched.plots.style import use_style
+from agesched.plots.style import rendered, use_style
 
 __all__ = ["Answer", "Report", "listed", "literal", "say", "show"]
 
@@ -56,19 +55,16 @@ class Report:
         """
         figure = plt.gcf()
         name = re.sub(r"(?i)\.(png|pdf)$", "", name)
-        pdf = io.BytesIO()
-        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+        pdf = rendered(figure, "pdf", metadata={"CreationDate": None})
         if title:
             title = " ".join(title.split())
             _add_title(figure, title)
-        png = io.BytesIO()
-        figure.savefig(png, format="png", metadata={"Software": None, "Title": title})
-        picture = png.getvalue()
-        atomic.write_bytes(self._figures / f"{name}.png", picture)
-        atomic.write_bytes(self._figures / f"{name}.pdf", pdf.getvalue())
+        png = rendered(figure, "png", metadata={"Software": None, "Title": title})
+        atomic.write_bytes(self._figures / f"{name}.png", png)
+        atomic.write_bytes(self._figures / f"{name}.pdf", pdf)
         plt.close(figure)
         width = round(SCREEN_PIXELS_PER_INCH * figure.get_figwidth())
-        display(Image(picture, width=width, alt=f"{description}. {title or ''}"))
+        display(Image(png, width=width, alt=f"{description}. {title or ''}"))
 
     def table(self, name: str, frame: pd.DataFrame | pd.Series) -> None:
         """Save a table as ``results/NAME.csv``, and as a ``tabular`` for booktabs in ``NAME.tex``.
@@ -83,8 +79,7 @@ class Report:
         name = re.sub(r"(?i)\.(csv|tex)$", "", name)
         table = _with_row_labels(pd.DataFrame(frame))
         titles = table.columns.to_frame().T  # a row for each level
-        cells = table.astype(object).where(table.notna(), None)
-        rows = [*titles.to_numpy(), *cells.to_numpy()]
+        rows = [*titles.to_numpy(), *table.to_numpy(object, na_value=None)]
         atomic.write_text(self._results / f"{name}.csv", write.as_text(rows))
         atomic.write_text(self._results / f"{name}.tex", as_tabular(table))
 

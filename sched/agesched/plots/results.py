@@ -66,7 +66,9 @@ def spread(
 
     runs = runs.assign(**{y: scores_of(runs, y)}).dropna(subset=y)
     means = runs.groupby([x, hue])[y].transform("mean")
-    scores = runs[y] if log else runs[y].mask(means == math.inf, math.inf)
+    scores = runs[y]
+    if not log:
+        scores = scores.mask(means == math.inf, math.inf)
     runs[y] = style.place_failures(scores, ax.axhline)
     if colours := palette(runs[hue].unique()):
         sns.pointplot(

@@ -1,5 +1,6 @@
 """One look for every figure. The colours are Okabe and Ito's, which are colour-blind safe."""
 
+import io
 import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import cycle
@@ -11,6 +12,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, PercentFormatter
@@ -130,6 +132,28 @@ def axes(ax: Axes | None, height: float = 3.6, width: float = 8) -> Axes:
     if ax is None:
         _, ax = plt.subplots(figsize=(width, height), layout="constrained")
     return ax
+
+
+def rendered(figure: Figure, kind: str, **options: Any) -> bytes:
+    """Draw a figure in memory, since the PDF backend hides a failed write behind its own error.
+
+    Parameters
+    ----------
+    figure
+        The figure.
+    kind
+        ``"png"``, ``"svg"`` or ``"pdf"``.
+    **options
+        For ``Figure.savefig``.
+
+    Returns
+    -------
+    bytes
+        The content of such a file.
+    """
+    picture = io.BytesIO()
+    figure.savefig(picture, format=kind, **options)
+    return picture.getvalue()
 
 
 def remove_frame(ax: Axes) -> None:

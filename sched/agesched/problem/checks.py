@@ -9,12 +9,13 @@ from typing import Any
 
 def number(name: str, value: Any, low: float = 0, high: float = math.inf) -> float:
     """Return `value` as a finite float from `low` to `high`, or raise ``ValueError``."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < math.inf:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number, not {value!r}")
-    if not low <= float(value) <= high:
+    real = float(value) + 0.0  # turns -0.0 into 0.0
+    if not low <= real <= high:
         limits = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
         raise ValueError(f"{name} must be {limits}, not {value}")
-    return float(value) + 0.0  # turns -0.0 into 0.0
+    return real
 
 
 def positive(name: str, value: Any) -> float:
@@ -41,9 +42,10 @@ def whole_range(name: str, value: Any, low: int = 0) -> tuple[int, int]:
 
 def flag(name: str, value: Any) -> bool:
     """Return True or False, given as such or as text, or raise ``ValueError``."""
-    if str(value).lower() not in ("true", "false"):
+    text = str(value).lower()
+    if text not in ("true", "false"):
         raise ValueError(f"{name} must be true or false, not {value!r}")
-    return str(value).lower() == "true"
+    return text == "true"
 
 
 def one_of(kind: str, name: Any, known: Iterable[str]) -> str:

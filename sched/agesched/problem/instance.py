@@ -294,7 +294,7 @@ class Instance:
         return Instance, tuple(vars(self).values())  # the copy's arrays are read-only too
 
     def __repr__(self) -> str:
-        of_b = int(self.is_b.sum())
+        of_b = self.is_b.sum()
         if callable(self.aging):
             machine = "its own aging curve"
         elif self.aging == "power":

@@ -60,6 +60,22 @@ def trace(value: object, whole_modules: bool = False) -> Trace:
     return known
 
 
+def hash_of(*parts: object) -> str:
+    """Hash plain values. Seeds and the keys of stored runs follow from this, so it must not change.
+
+    Parameters
+    ----------
+    *parts
+        Values whose ``repr`` tells all about them.
+
+    Returns
+    -------
+    str
+        Hexadecimal digits.
+    """
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
 def _hashed(value: object, whole_modules: bool = False) -> Trace:
     known = Trace()
     pickler = _Hasher(known, whole_modules)

@@ -48,7 +48,8 @@ def cells(source: Source, text: str) -> Iterator[list[str]]:
     ruler = _ruler(lines)
     for index, line in enumerate(lines):
         if ruler is None:
-            yield [line] if SENTENCE.match(line) and _names_fields(line) else WORDS.findall(line)
+            words = WORDS.findall(line)
+            yield [line] if SENTENCE.match(line) and is_header(words) else words
         elif index < ruler.first_line:
             yield _above(line, ruler)
         elif placed := _placed(line, ruler.spans):
@@ -96,19 +97,17 @@ def _ruler(lines: list[str]) -> Ruler | None:
     return Ruler(_spans(WORDS, lines[times.number]), titled[0].number, is_sideways=True)
 
 
-def _names_fields(line: str) -> bool:
-    return is_header(WORDS.findall(line))
-
-
 def _above(line: str, ruler: Ruler) -> list[str]:
     """The cells of a line above the first known title."""
     if not ruler.is_sideways:
-        return [line] if _names_fields(line) else WORDS.findall(line)
+        words = WORDS.findall(line)
+        return [line] if is_header(words) else words
     for pattern in (PHRASES, WORDS):
         texts = pattern.findall(line)
-        if len(texts) == len(ruler.spans):
+        lacking = len(ruler.spans) - len(texts)
+        if lacking == 0:
             return texts
-        if len(texts) == len(ruler.spans) - 1:
+        if lacking == 1:
             return ["", *texts]  # the jobs' names, beside an empty corner
     return [line]
 

@@ -5,7 +5,7 @@ from agesched.files.source import Source
 from agesched.files.table import untitled
 from agesched.files.table.columns import Table
 from agesched.files.table.numbers import count_numbers
-from agesched.files.table.titles import field_of, is_header, likeness, side_likeness
+from agesched.files.table.titles import CERTAIN, field_of, is_header, likeness, side_likeness
 
 SECOND_TABLE = (
     "a second table begins here, or else the layout is unknown. "
@@ -17,10 +17,13 @@ def upright(source: Source, rows: list[Row]) -> list[Row]:
     """The header and then a row for each job, also if the table lies sideways or has no titles."""
     top = rows[:SEARCH_ROWS]
     header = max(top, key=lambda row: likeness(row.cells))
-    if side_likeness(top) > max(likeness(header.cells), 1):
+    known_titles = likeness(header.cells)
+    if side_likeness(top) > max(known_titles, 1):
         header, *body = _turned(source, rows)
-    elif source.has_titles or is_header(header.cells):
+    elif source.has_titles or known_titles == CERTAIN:
         body = _below(source, header, rows)
+    elif known_titles > 1 and not source.columns:
+        return [header]  # to be refused for the titles that it lacks
     else:
         return untitled.with_header(source, rows)
     return [_retitled(source, header), *body]

@@ -23,15 +23,14 @@ TOTAL = re.compile(
 
 def without_units(source: Source, table: Table) -> Table:
     """Drop a first row that holds units. There and in the titles, the times must share one."""
-    times = {field: index for field, index in table.places.items() if field in TIMES}
     in_titles = {
-        field: "".join(BRACKETED.findall(table.header.at(index))) for field, index in times.items()
+        field: "".join(BRACKETED.findall(table.cell(table.header, field))) for field in TIMES
     }
     _check_units(source, table.header, in_titles)
     if not table.body:
         return table
     first, *others = table.body
-    in_first = {field: first.at(index) for field, index in times.items() if first.at(index)}
+    in_first = {field: text for field in TIMES if (text := table.cell(first, field))}
     if not in_first or not all(map(ANY_UNIT.fullmatch, in_first.values())):
         return table
     _check_units(source, first, in_first)

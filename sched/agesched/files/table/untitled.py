@@ -8,7 +8,6 @@ from agesched.files.cells import SEARCH_ROWS, Row
 from agesched.files.source import Source, shown
 from agesched.files.table import instances
 from agesched.files.table.numbers import count_numbers
-from agesched.files.table.titles import likeness
 
 REMARK = re.compile(r"(#+|//|%)(?!\d).*|.*:", re.DOTALL)
 
@@ -21,20 +20,14 @@ class Shape(NamedTuple):
 
 
 def with_header(source: Source, rows: list[Row]) -> list[Row]:
-    """The given columns as a header, then a row for each job of the chosen instance.
-
-    If no columns are given and a row has some known titles, that row is returned alone, to be
-    refused for the titles that it lacks.
-    """
+    """The given columns as a header, then a row for each job of the chosen instance."""
     top = rows[:SEARCH_ROWS]
-    likeliest = max(top, key=lambda row: likeness(row.cells))
-    if not source.columns and likeness(likeliest.cells) > 1:
-        return [likeliest]
     numeric = [row for row in top if count_numbers(row.cells) > 1]
     usual = mode(map(_shape, numeric or top))
     labels = {row.number: row for row in rows if _is_label(row, usual)}
-    if len(rows[-1].cells) == usual.width:  # nothing follows that it could label
-        labels.pop(rows[-1].number, None)
+    last = rows[-1]
+    if len(last.cells) == usual.width:  # nothing follows that it could label
+        labels.pop(last.number, None)
     data = [row for row in rows if row.number not in labels]
     if len(labels) > 2 * len(data):
         raise source.error(
