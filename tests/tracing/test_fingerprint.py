@@ -1,10 +1,12 @@
 import functools
+import pickle
 import subprocess
 import sys
 
+import numba
 import pytest
 
-from agesched.tracing import trace
+from agesched.tracing import pickling, trace
 
 CELL = """
 import functools
@@ -98,3 +100,13 @@ def test_what_cannot_be_hashed_is_never_reused():
         return next(source)
 
     assert fingerprint(solver) != fingerprint(solver)
+
+
+@pytest.mark.parametrize("decorator", [functools.cache, numba.njit])
+def test_an_attribute_of_a_helper_counts_and_travels(decorator):
+    helper = decorator(lambda: 1)
+    helper.scale = 3
+    before = fingerprint(helper)
+    helper.scale = 4
+    assert fingerprint(helper) != before
+    assert pickle.loads(pickling.dumps(helper)).scale == 4

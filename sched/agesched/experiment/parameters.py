@@ -16,7 +16,7 @@ from agesched.problem import checks
 from agesched.problem.curve import checked_aging
 from agesched.problem.model import ALPHA_RANGE
 from agesched.solvers.bnb.settings import READINGS
-from agesched.solvers.ga.search import INFEASIBLE_CHILD
+from agesched.solvers.ga.settings import INFEASIBLE_CHILD
 
 __all__ = ["CHECKS", "Expression", "checked", "is_built_in", "typed"]
 

@@ -75,9 +75,9 @@ class Source:
         """The index of the instance that the user asks for, among `count`."""
         number = self.instance
         self.instance = None  # from here on, the grid holds one instance
-        if number is None and count > 1:
-            raise self.error(f"it holds {count} instances: choose one with --instance{advice}")
         if number is None:
+            if count > 1:
+                raise self.error(f"it holds {count} instances: choose one with --instance{advice}")
             return 0
         if number not in range(1, count + 1):
             raise self.error(f"instance must be from 1 to {count}, not {number!r}")

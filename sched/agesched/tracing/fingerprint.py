@@ -5,6 +5,7 @@ two equal functions: file names, line numbers, the order of a set.
 """
 
 import hashlib
+import io
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -78,12 +79,13 @@ def hash_of(*parts: object) -> str:
 
 def _hashed(value: object, whole_modules: bool = False) -> Trace:
     known = Trace()
-    pickler = _Hasher(known, whole_modules)
+    stream = io.BytesIO()
+    pickler = _Hasher(stream, known, whole_modules)
     try:
-        pickled = pickler.dumps(value)
+        pickler.dump(value)
         while named := known.newly_named():
-            pickled = pickler.dumps(named)
-        known.digest = hashlib.sha256(pickled).hexdigest()
+            pickler.dump(named)
+        known.digest = hashlib.sha256(stream.getvalue()).hexdigest()
     except Exception as error:  # pickling runs foreign code, which may raise anything
         known.suspect(f"it cannot be hashed ({error})")
     if overloaded := known.names & helpers.overloaded_library_names():
@@ -94,8 +96,8 @@ def _hashed(value: object, whole_modules: bool = False) -> Trace:
 class _Hasher(Pickler):
     """Gives equal values equal pickles, and reports each part that it meets to a `Trace`."""
 
-    def __init__(self, known: Trace, whole_modules: bool) -> None:
-        super().__init__()
+    def __init__(self, stream: io.BytesIO, known: Trace, whole_modules: bool) -> None:
+        super().__init__(stream)
         self._known = known
         self._whole_modules = whole_modules
 

@@ -29,7 +29,7 @@ CACHED = type(functools.cache(len))
 JITTED: Any = CPUDispatcher
 FUNCTIONS = (FunctionType, CACHED, JITTED)  # the kinds whose Python code can be followed
 MACHINE_CODE = (CFunc, JitClassType, Box, StencilFunc, CDLL, CFuncPtr)
-CHECKED = {"boundscheck": True, "parallel": False}  # a parallel loop would lose the IndexError
+BOUNDS_CHECK_OPTIONS = {"boundscheck": True, "parallel": False}  # threads would lose an IndexError
 
 KEYS: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 """The key of each helper's trace, when it was last brought up to date."""
@@ -93,12 +93,12 @@ def forget(helper: Any) -> None:
     if isinstance(helper, CACHED):
         helper.cache_clear()
     for template in overloads_of(helper):
-        template._jit_options.update(CHECKED)
+        template._jit_options.update(BOUNDS_CHECK_OPTIONS)
         template._impl_cache.clear()
     # numba's own `recompile` would lose a declared type of the result.
     if isinstance(helper, JITTED):
         declared_signatures(helper)
-        helper.targetoptions.update(CHECKED)
+        helper.targetoptions.update(BOUNDS_CHECK_OPTIONS)
         helper._cache = NullCache()  # the files of ``cache=True`` hold old values, and no checks
         helper._compiler._failed_cache.clear()
         helper._reset_overloads()

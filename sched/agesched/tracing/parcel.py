@@ -11,9 +11,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from agesched.tracing import libraries
+from agesched.tracing import libraries, pickling
 from agesched.tracing.fingerprint import trace
-from agesched.tracing.pickling import Pickler
 from agesched.tracing.reach import Trace
 from agesched.tracing.watching import Part
 
@@ -43,7 +42,7 @@ class Parcel:
     def __init__(self, value: object, known: Trace, stamps: libraries.Stamps) -> None:
         parts: frozenset[Part] = frozenset([known.digest, *known.codes])
         self._contents: Contents | None = Contents(value, parts, known.settings, known.imports)
-        self._pickled = b"" if known.doubt else Pickler().dumps(self._contents)
+        self._pickled = b"" if known.doubt else pickling.dumps(self._contents)
         self._stamps = stamps
         self._serial = uuid.uuid4()
 

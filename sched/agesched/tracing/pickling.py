@@ -1,14 +1,18 @@
-"""A pickler that takes the user's own code by value, and installed packages by name.
+"""Pickling the user's code as it is in memory, so that a worker runs just that code.
 
-cloudpickle knows what a function refers to: its defaults, its closure and the globals that it
-names. Here it follows those through the user's functions, classes and modules, as they are in
-memory, where it would otherwise write down a name to import.
+Python's own pickle stores a function as a name to import. A worker would then read the user's file,
+which may have changed since it was loaded, or be missing there. Here the user's functions, classes
+and modules go *by value*: their code, with the globals that it names. Installed packages still go
+by name. `fingerprint` hashes a pickle of the same kind, so the hash covers what the worker gets.
+
+A *helper* is a function of the user's under ``numba.njit``, ``register_jitable``, ``overload`` or
+``functools.cache``. It travels without its machine code and its cached results.
 """
 
 import functools
 import io
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
@@ -21,10 +25,23 @@ from numba.extending import overload
 from agesched.tracing import helpers
 from agesched.tracing.libraries import is_library, is_own, module_of
 
-# What Python's import system keeps in a module. It leads to all other modules.
-IMPORT_RECORDS = {"__builtins__", "__loader__", "__spec__"}
+# The attributes that Python and numba keep on a module or a helper. Any other is the user's.
+IMPORT_RECORDS = {"__builtins__", "__loader__", "__spec__"}  # they lead to all other modules
+CACHE_RECORDS = {*functools.WRAPPER_ASSIGNMENTS, "__wrapped__", "cache_parameters"}
+NUMBA_RECORDS = {*vars(numba.njit(lambda: None)), "_MemoMixin__uuid", "declared_signatures"}
 
-_JITTED: dict[str, CPUDispatcher] = {}  # by key, so that a worker compiles each helper once
+_JITTED: dict[str, CPUDispatcher] = {}  # by `_key_of`, so that a worker compiles each helper once
+
+
+class Reduction(NamedTuple):
+    """pickle's recipe for an object: call ``make(*arguments)``, then give the result its state."""
+
+    make: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    state: Any = None
+    list_items: None = None
+    dict_items: None = None
+    set_state: Callable[..., None] | None = None  # by default, the state is set as attributes
 
 
 class Overload(NamedTuple):
@@ -36,73 +53,122 @@ class Overload(NamedTuple):
     inline: Any
 
 
+def dumps(value: object) -> bytes:
+    """Pickle a value for a worker.
+
+    Parameters
+    ----------
+    value
+        It must have been given to `trace`, which notes the hash of each helper in it.
+
+    Returns
+    -------
+    bytes
+        For ``pickle.loads``.
+    """
+    stream = io.BytesIO()
+    Pickler(stream).dump(value)
+    return stream.getvalue()
+
+
 class Pickler(cloudpickle.Pickler):
-    """Pickles the user's functions, classes and modules as they are in memory, once traced."""
+    """Pickles the user's functions, classes and modules by value.
 
-    def __init__(self) -> None:
-        self._stream = io.BytesIO()
-        super().__init__(self._stream)
+    Parameters
+    ----------
+    file
+        The binary stream to write to.
+    """
 
-    def dumps(self, value: object) -> bytes:
-        """All that was pickled so far, and then the value. Raises whatever pickling raises."""
+    def dump(self, value: object) -> None:
+        """Write a pickle to the stream.
+
+        Parameters
+        ----------
+        value
+            What to pickle.
+        """
         registered = cloudpickle.list_registry_pickle_by_value()
         try:
-            self.dump(value)
-        finally:
+            super().dump(value)
+        finally:  # `_reduce_own` adds to this registry, which all users of cloudpickle share
             for name in cloudpickle.list_registry_pickle_by_value() - registered:
                 cloudpickle.unregister_pickle_by_value(sys.modules[name])
-        return self._stream.getvalue()
 
     def reducer_override(self, value: Any) -> Any:
-        """How to make the value again: a function, its arguments, and optionally a state."""
+        """Tell pickle how to make an object again. It asks this of each one that it meets.
+
+        Parameters
+        ----------
+        value
+            The object.
+
+        Returns
+        -------
+        tuple or NotImplemented
+            A `Reduction`, or ``NotImplemented`` for pickle's usual way.
+        """
         if isinstance(value, ModuleType) and not is_library(value):
-            content = {name: x for name, x in vars(value).items() if name not in IMPORT_RECORDS}
-            return ModuleType, (value.__name__,), content
+            return Reduction(ModuleType, (value.__name__,), _attributes(value, IMPORT_RECORDS))
         if isinstance(value, functools.cached_property):  # its lock cannot be pickled
-            return functools.cached_property, (value.func,), {"attrname": value.attrname}
+            return Reduction(functools.cached_property, (value.func,), {"attrname": value.attrname})
         if callable(value) and is_own(value):
             return self._reduce_own(value)
         return super().reducer_override(value)
 
     def _reduce_own(self, value: Any) -> Any:
+        """The recipe for a function, a helper or a class of the user's."""
         if module := module_of(value):
             cloudpickle.register_pickle_by_value(module)
         if isinstance(value, CPUDispatcher):
-            options = {**value.targetoptions, **helpers.CHECKED, "locals": value.locals}
+            options = value.targetoptions | helpers.BOUNDS_CHECK_OPTIONS
             signatures = helpers.declared_signatures(value)
-            return _jitted, (self._key_of(value), value.py_func, signatures, options)
+            arguments = self._key_of(value), value.py_func, signatures, value.locals, options
+            return Reduction(_jitted, arguments, _attributes(value, NUMBA_RECORDS))
         if isinstance(value, helpers.CACHED):
-            return _cached, (value.__wrapped__, value.cache_parameters())
+            state = _attributes(value, CACHE_RECORDS)
+            return Reduction(_cached, (value.__wrapped__, value.cache_parameters()), state)
         if isinstance(value, FunctionType):
             return self._reduce_function(value)
         return super().reducer_override(value)
 
     def _key_of(self, helper: CPUDispatcher) -> str:
-        """The key under which a worker may keep the helper's machine code."""
+        """The helper's hash, as `trace` noted it. The pickler that computes it overrides this."""
         return helpers.KEYS[helper]
 
-    def _reduce_function(self, function: FunctionType) -> Any:
-        make, arguments, state, _, _, set_state = super().reducer_override(function)
-        _, namespace, *_ = arguments
-        _, slots = state
-        # IPython's ``%run -i`` sets it. A function that names it still has it among its globals.
+    def _reduce_function(self, function: FunctionType) -> Reduction:
+        """cloudpickle's recipe for a function, with the compiled forms that numba has for it."""
+        plain = Reduction(*super().reducer_override(function))
+        _, namespace, *_ = plain.arguments
+        _, slots = plain.state
+        # IPython's ``%run -i`` sets this, which would change the hash of an unchanged function.
+        # A function that reads ``__file__`` still gets it, among the globals that it names.
         namespace.pop("__file__", None)
         slots["__module__"] = "<by value>"  # numba would import the module from the disk
         overloads = [
             Overload(
                 implementation=template._overload_func,
-                jit_options={**template._jit_options, **helpers.CHECKED},
+                jit_options={**template._jit_options, **helpers.BOUNDS_CHECK_OPTIONS},
                 strict=template._strict,
                 inline=template._inline.value,
             )
             for template in helpers.overloads_of(function)
         ]
-        return make, arguments, (set_state, state, overloads), None, None, _complete_function
+        state = plain.set_state, plain.state, overloads
+        return Reduction(plain.make, plain.arguments, state, set_state=_complete_function)
+
+
+def _attributes(value: object, left_out: Container[str]) -> dict[str, Any]:
+    return {name: each for name, each in vars(value).items() if name not in left_out}
+
+
+# The functions below run in the worker, as it unpickles.
 
 
 def _complete_function(
     function: FunctionType, parts: tuple[Callable[..., None], Any, list[Overload]]
 ) -> None:
+    """Give a function its globals, as cloudpickle does, and register its compiled forms."""
     set_state, state, overloads = parts
     set_state(function, state)
     for implementation, jit_options, strict, inline in overloads:
@@ -110,10 +176,15 @@ def _complete_function(
 
 
 def _jitted(
-    key: str, function: FunctionType, signatures: list[Signature], options: dict[str, Any]
+    key: str,
+    function: FunctionType,
+    signatures: list[Signature],
+    local_types: dict[str, Any],
+    options: dict[str, Any],
 ) -> CPUDispatcher:
-    """The function's globals may be still to come, so its signatures wait for the next trace."""
-    helper: Any = numba.jit(**options)(function)
+    """The function under ``numba.jit``, or an equal helper that this worker has already."""
+    helper: Any = numba.jit(locals=local_types, **options)(function)
+    # Do not compile yet: unpickling may not have filled in its globals. The next `trace` compiles.
     helper.declared_signatures = signatures
     return _JITTED.setdefault(key, helper)
 

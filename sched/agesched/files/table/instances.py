@@ -94,8 +94,10 @@ def _cuts(source: Source, rows: list[Row], labels: set[int]) -> list[int]:
         if labels.intersection(between):
             after_labels.append(index)
     is_double_spaced = len(after_gaps) == len(rows) - 1
-    if after_labels or (after_gaps and not is_double_spaced):
-        return after_labels or after_gaps
+    if after_labels:
+        return after_labels
+    if after_gaps and not is_double_spaced:
+        return after_gaps
     values = (source.jobs or 0) * len(source.columns)
     if not values or not _has_blocks(rows, values):
         return []

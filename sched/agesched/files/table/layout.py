@@ -84,7 +84,8 @@ def _retitled(source: Source, header: Row) -> Row:
         return header
     given = Row(header.number, list(source.columns))
     for index, title in enumerate(header.cells):
-        if given.at(index) != "skip" and field_of(title) not in (None, field_of(given.at(index))):
+        new_title = given.at(index)
+        if new_title != "skip" and field_of(title) not in (None, field_of(new_title)):
             own = f"the file has titles of its own ({header.text})"
             raise source.error(f"{own}, which differ from those given with --columns")
     return given
