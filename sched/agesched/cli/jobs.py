@@ -20,7 +20,18 @@ CHART_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def solve(options: Namespace) -> bool:
-    """Schedule the jobs of a file, and return whether there is a schedule."""
+    """Schedule the jobs of a file, and return whether there is a schedule.
+
+    Parameters
+    ----------
+    options
+        The parsed command line.
+
+    Returns
+    -------
+    bool
+        False if none exists, or none was found in time.
+    """
     _check_target(options.out, write.SUFFIXES, options.file)
     _check_target(options.gantt, CHART_SUFFIXES, options.file)
     problem = _read(options)
@@ -54,7 +65,18 @@ def solve(options: Namespace) -> bool:
 
 
 def generate(options: Namespace) -> bool:
-    """Draw an instance, and write it as a job file."""
+    """Draw an instance, and write it as a job file.
+
+    Parameters
+    ----------
+    options
+        The parsed command line.
+
+    Returns
+    -------
+    bool
+        Always True: a failure raises.
+    """
     _check_target(options.out, write.SUFFIXES)
     n = checks.whole("n", options.n, 1, MAX_JOBS)
     alpha = PAPER_ALPHA if options.alpha is None else options.alpha

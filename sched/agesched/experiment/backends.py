@@ -22,7 +22,20 @@ WORKER_SECONDS = 20  # for a scheduler to find a worker
 
 
 def locally(tasks: list[Task], workers: int | None) -> Iterator[Outcome]:
-    """Run the tasks in this many worker processes; one for each core by default."""
+    """Run the tasks in this many worker processes; one for each core by default.
+
+    Parameters
+    ----------
+    tasks
+        The runs to make.
+    workers
+        The number of processes, or None.
+
+    Returns
+    -------
+    iterator of Outcome
+        In the order in which they finish.
+    """
     for name in {task.method.method for task in tasks if isinstance(task.method, Builtin)}:
         compile_method(name)  # here, so that the workers find it in the cache
     pool = Parallel(
@@ -54,6 +67,18 @@ def on_cluster(tasks: list[Task], scheduler: str) -> Iterator[Outcome]:
 
     Dask would wait for a worker without end. The wait here starts once the tasks are sent, as an
     adaptive cluster needs.
+
+    Parameters
+    ----------
+    tasks
+        The runs to make.
+    scheduler
+        Its address, as in ``tcp://HOST:PORT``.
+
+    Yields
+    ------
+    Outcome
+        In the order in which they finish.
     """
     with connect(scheduler) as client:
         from distributed import as_completed
@@ -78,7 +103,18 @@ def on_cluster(tasks: list[Task], scheduler: str) -> Iterator[Outcome]:
 
 
 def connect(scheduler: str) -> "Client":
-    """A client of the Dask scheduler at this address, or a ``ValueError`` that says why not."""
+    """A client of the Dask scheduler at this address, or a ``ValueError`` that says why not.
+
+    Parameters
+    ----------
+    scheduler
+        Its address, as in ``tcp://HOST:PORT``.
+
+    Returns
+    -------
+    distributed.Client
+        For the caller to close.
+    """
     try:
         from distributed import Client
 

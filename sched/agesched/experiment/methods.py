@@ -92,14 +92,40 @@ def paper_gas(**settings: Any) -> dict[str, Builtin]:
 
 
 def completed(kind: str, given: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
-    """The `defaults`, with the values `given` in their place. Names and values are checked."""
+    """The `defaults`, with the values `given` in their place. Names and values are checked.
+
+    Parameters
+    ----------
+    kind
+        What a message calls an unknown name.
+    given
+        The user's values, by name.
+    defaults
+        A value for each known name.
+
+    Returns
+    -------
+    dict
+        A value for each known name, in its proper type.
+    """
     for name in given:
         checks.one_of(kind, name, defaults)
     return {name: checked(name, value) for name, value in {**defaults, **given}.items()}
 
 
 def by_name(methods: Methods) -> dict[str, Method]:
-    """Name the methods that came in a list, and look up those that are given as text."""
+    """Name the methods that came in a list, and look up those that are given as text.
+
+    Parameters
+    ----------
+    methods
+        As `Lab.run` takes them.
+
+    Returns
+    -------
+    dict
+        A `Builtin` or a function for each name.
+    """
     if isinstance(methods, str) or not isinstance(methods, Iterable):
         raise ValueError(f"methods must be a list or a dict, not {methods!r}")
     if not isinstance(methods, Mapping):

@@ -25,7 +25,18 @@ class Code(NamedTuple):
 
 
 def plan(runs: Iterable[Run]) -> Iterator[tuple[dict[str, Any], Task]]:
-    """The labels and the task of each run."""
+    """The labels and the task of each run.
+
+    Parameters
+    ----------
+    runs
+        For each: the case, the method's name, and the method.
+
+    Yields
+    ------
+    tuple
+        The cells that name a run in its table, and its `Task`.
+    """
     code_of_functions = _once_each(audit)
     code_of_method = _once_each(_code_of_method)
     packed = _once_each(_packed)
@@ -57,7 +68,18 @@ def plan(runs: Iterable[Run]) -> Iterator[tuple[dict[str, Any], Task]]:
 
 
 def audit(*functions: object) -> Code:
-    """Trace the functions, and hash the installed packages that they call or may import."""
+    """Trace the functions, and hash the installed packages that they call or may import.
+
+    Parameters
+    ----------
+    *functions
+        A solver, or a problem's curve and step.
+
+    Returns
+    -------
+    Code
+        What is known of them.
+    """
     if not functions:
         return Code()
     known = trace(functions, whole_modules=True)

@@ -54,7 +54,20 @@ def checked(name: str, value: Any) -> Any:
 
 
 def is_built_in(name: str, default: Any) -> bool:
-    """Whether a parameter is the study's, and not a user's own that happens to share its name."""
+    """Whether a parameter is the study's, and not a user's own that happens to share its name.
+
+    Parameters
+    ----------
+    name
+        The parameter's name.
+    default
+        Its value in the notebook.
+
+    Returns
+    -------
+    bool
+        True if the study has a check of that name, and the default does not fail it.
+    """
     if name not in CHECKS:
         return False
     if isinstance(default, Expression):
@@ -67,7 +80,22 @@ def is_built_in(name: str, default: Any) -> bool:
 
 
 def typed(name: str, value: Any, default: Any) -> Any:
-    """`value` as a notebook with that default should get it, or else a ``ValueError``."""
+    """`value` as a notebook with that default should get it, or else a ``ValueError``.
+
+    Parameters
+    ----------
+    name
+        The parameter's name.
+    value
+        Its value, or text that spells it.
+    default
+        Its value in the notebook.
+
+    Returns
+    -------
+    object
+        The value in its proper type.
+    """
     return checked(name, value) if is_built_in(name, default) else like(name, value, default)
 
 

@@ -11,7 +11,22 @@ Item = TypeVar("Item")
 
 
 def track(items: Iterable[Item], total: int, title: str) -> Iterator[Item]:
-    """Yield the `total` items, with a bar called `title` in the terminal or under the cell."""
+    """Yield the `total` items, with a bar called `title` in the terminal or under the cell.
+
+    Parameters
+    ----------
+    items
+        What is worked through.
+    total
+        How many there are.
+    title
+        What stands before the bar.
+
+    Yields
+    ------
+    object
+        Each of the items.
+    """
     label = f"  {title}"
     if "ipykernel" in sys.modules:
         yield from tqdm(items, label, total, file=_CellLine(), ncols=66, leave=False, mininterval=1)

@@ -30,7 +30,18 @@ COLUMNS = tuple(Row.__annotations__)
 
 
 def row_of(result: Result) -> Row:
-    """The row of a result, in Python's own types: SQLite would store numpy's as bytes."""
+    """The row of a result, in Python's own types: SQLite would store numpy's as bytes.
+
+    Parameters
+    ----------
+    result
+        What a method has returned.
+
+    Returns
+    -------
+    Row
+        With an empty ``failure``.
+    """
     return Row(
         status=str(result.status),
         objective=float(result.objective),
@@ -44,7 +55,20 @@ def row_of(result: Result) -> Row:
 
 
 def run_solver(solver: Solver, problem: Problem, seed: int) -> Row:
-    """Call a user's solver. An exception or an infeasible sequence gives a failed row."""
+    """Call a user's solver. An exception or an infeasible sequence gives a failed row.
+
+    Parameters
+    ----------
+    solver
+        A function that returns a sequence or a `Result`.
+    problem, seed
+        Its arguments.
+
+    Returns
+    -------
+    Row
+        With the cost that `evaluate` gives the sequence.
+    """
     least_cost = -math.inf if isinstance(problem, Variant) else 0.0
     started = time.perf_counter()
     try:

@@ -21,7 +21,22 @@ class Expression(str):
 
 
 def like(name: str, value: Any, default: object) -> Any:
-    """The `value` of the parameter `name` in the type of `default`, or else a ``ValueError``."""
+    """The `value` of the parameter `name` in the type of `default`, or else a ``ValueError``.
+
+    Parameters
+    ----------
+    name
+        For a message.
+    value
+        A value, or text that spells one.
+    default
+        The notebook's own value.
+
+    Returns
+    -------
+    object
+        None, if that is what `value` spells.
+    """
     if value in (None, "None"):
         return None
     match default:
@@ -43,7 +58,18 @@ def like(name: str, value: Any, default: object) -> Any:
 
 
 def numbers(value: Any) -> list[Any]:
-    """The items of ``8,10``, ``[8, 10]``, ``8 10``, a list, or one number. Other text stays."""
+    """The items of ``8,10``, ``[8, 10]``, ``8 10``, a list, or one number. Other text stays.
+
+    Parameters
+    ----------
+    value
+        Text, a list or a number.
+
+    Returns
+    -------
+    list
+        Each item that spells a number is an int or a float.
+    """
     if isinstance(value, str):
         value = re.findall(r"[^\s,;'\"]+", value.strip("[]() \t\n"))
     return list(map(_number, value)) if isinstance(value, Iterable) else [value]

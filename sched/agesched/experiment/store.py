@@ -87,7 +87,20 @@ class Store:
                 self._database.executescript(SCHEMA)
 
     def get(self, key: str, since: float = 0) -> Row | None:
-        """The run with this key, unless it was saved before `since`, in seconds since 1970."""
+        """The run with this key, unless it was saved before `since`, in seconds since 1970.
+
+        Parameters
+        ----------
+        key
+            That of the run's `Task`.
+        since
+            The earliest time of saving that counts.
+
+        Returns
+        -------
+        Row or None
+            None if there is no such run.
+        """
         with self._explained():
             record = self._database.execute(GET, (key, since)).fetchone()
         if record is None:
@@ -98,7 +111,15 @@ class Store:
         return row
 
     def put(self, key: str, row: Row) -> None:
-        """Save a run, in the place of any other with this key."""
+        """Save a run, in the place of any other with this key.
+
+        Parameters
+        ----------
+        key
+            That of the run's `Task`.
+        row
+            Its result.
+        """
         with self._explained():
             self._database.execute(PUT, {"key": key, "saved": time.time(), **row})
 

@@ -34,14 +34,36 @@ class Outcome(NamedTuple):
 
 
 def source_of(method: Method) -> str:
-    """A hash of the package's code that a run uses. A user's solver needs only ``evaluate``."""
+    """A hash of the package's code that a run uses. A user's solver needs only ``evaluate``.
+
+    Parameters
+    ----------
+    method
+        A `Builtin`, or a user's solver.
+
+    Returns
+    -------
+    str
+        Hexadecimal digits.
+    """
     if isinstance(method, Builtin):
         return METHODS[method.method].source
     return sources.digest("agesched.problem.schedule")
 
 
 def execute(task: Task) -> Outcome:
-    """Run a task in this process, and watch what the user's code does."""
+    """Run a task in this process, and watch what the user's code does.
+
+    Parameters
+    ----------
+    task
+        The run to make.
+
+    Returns
+    -------
+    Outcome
+        Its row, and whether that may be stored.
+    """
     method = _opened(task.method)
     problem = _opened(task.problem)
     if task.source != source_of(method.value):

@@ -12,6 +12,16 @@ def replacing(path: Path) -> Iterator[Path]:
 
     An ``OSError`` is raised again with a message that names `path`. The system's own names the
     draft, which the user has never heard of, or no file at all.
+
+    Parameters
+    ----------
+    path
+        The file to replace. Its folder is made if it is missing.
+
+    Yields
+    ------
+    Path
+        A draft beside it.
     """
     draft = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
@@ -28,11 +38,29 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_bytes(path: Path, data: bytes) -> None:
-    """Replace the file at `path` by `data`."""
+    """Replace the file at `path` by `data`.
+
+    Parameters
+    ----------
+    path
+        The file.
+    data
+        Its new content.
+    """
     with replacing(path) as draft:
         draft.write_bytes(data)
 
 
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
-    """Replace the file at `path` by `text`, with its line ends as they are."""
+    """Replace the file at `path` by `text`, with its line ends as they are.
+
+    Parameters
+    ----------
+    path
+        The file.
+    text
+        Its new content.
+    encoding
+        That of the file.
+    """
     write_bytes(path, text.encode(encoding))

@@ -28,7 +28,18 @@ class Row(NamedTuple):
     cells: list[str]
 
     def at(self, index: int) -> str:
-        """The cell in a column, which is empty beyond the row's end."""
+        """The cell in a column, which is empty beyond the row's end.
+
+        Parameters
+        ----------
+        index
+            The column, from 0.
+
+        Returns
+        -------
+        str
+            Its text.
+        """
         return self.cells[index] if index < len(self.cells) else ""
 
     @property
@@ -43,13 +54,39 @@ class Row(NamedTuple):
 
 
 def grid(lines: Iterable[Iterable[object]], start: int = 1, limit: int = MAX_ROWS) -> Iterator[Row]:
-    """The first `limit` lines that are not empty, numbered from `start`."""
+    """The first `limit` lines that are not empty, numbered from `start`.
+
+    Parameters
+    ----------
+    lines
+        The values in each line.
+    start
+        The number of the first line.
+    limit
+        The most rows to give.
+
+    Returns
+    -------
+    iterator of Row
+        Their cells are text.
+    """
     rows = (Row(number, list(map(text_of, values))) for number, values in enumerate(lines, start))
     return islice((row for row in rows if any(row.cells)), limit)
 
 
 def text_of(value: object) -> str:
-    """A value as a person sees it in a cell, without spaces around it."""
+    """A value as a person sees it in a cell, without spaces around it.
+
+    Parameters
+    ----------
+    value
+        What a file or a frame holds.
+
+    Returns
+    -------
+    str
+        Empty for None, and a `StoredNumber` for a float.
+    """
     if value is None:
         return ""
     if isinstance(value, Uncalculated):
@@ -62,10 +99,32 @@ def text_of(value: object) -> str:
 
 
 def guard(text: str) -> str:
-    """Put an apostrophe before what a spreadsheet would run as a formula. CSV has no other way."""
+    """Put an apostrophe before what a spreadsheet would run as a formula. CSV has no other way.
+
+    Parameters
+    ----------
+    text
+        A cell to be written.
+
+    Returns
+    -------
+    str
+        The text, with that apostrophe if it needs one.
+    """
     return f"'{text}" if FORMULA.match(text) else text
 
 
 def unguard(text: str) -> str:
-    """Undo `guard`."""
+    """Undo `guard`.
+
+    Parameters
+    ----------
+    text
+        A cell that was read.
+
+    Returns
+    -------
+    str
+        The text that was guarded.
+    """
     return text.removeprefix("'") if FORMULA.match(text) else text

@@ -45,7 +45,22 @@ class Source:
     column_word: str = "column"  # and that of a field
 
     def error(self, cause: str, row: int = 0, cell: str = "") -> JobFileError:
-        """A refusal that names the place. With a flag, it tells the keyword that Python takes."""
+        """A refusal that names the place. With a flag, it tells the keyword that Python takes.
+
+        Parameters
+        ----------
+        cause
+            What is wrong, and the way out.
+        row
+            The number of the row at fault, if one is.
+        cell
+            Words for the cell at fault, if one is.
+
+        Returns
+        -------
+        JobFileError
+            For the caller to raise.
+        """
         place = self.name
         if row > 0 or cell:  # a header that is no line of the file has no number above 0
             place += f", {self.row_word} {row}"
@@ -55,7 +70,13 @@ class Source:
         return JobFileError(f"{place}: {cause}")
 
     def note(self, text: str) -> None:
-        """Warn at the line of the user's own code that led here."""
+        """Warn at the line of the user's own code that led here.
+
+        Parameters
+        ----------
+        text
+            What was read past.
+        """
         frame = sys._getframe()
         level = 1
         while frame.f_back and frame.f_globals.get("__name__", "").startswith("agesched."):
@@ -64,7 +85,13 @@ class Source:
         warnings.warn(f"{self.name}: {text}", JobFileNote, stacklevel=level)
 
     def read_past(self, text: str) -> None:
-        """Leave out some text beside the table, unless it states a part of the problem."""
+        """Leave out some text beside the table, unless it states a part of the problem.
+
+        Parameters
+        ----------
+        text
+            The text.
+        """
         if STATEMENT.search(text):
             raise self.error(
                 f"{shown(text)} stands outside the table, and may change the problem. "
@@ -72,7 +99,20 @@ class Source:
             )
 
     def choose_instance(self, count: int, advice: str = "") -> int:
-        """The index of the instance that the user asks for, among `count`."""
+        """The index of the instance that the user asks for, among `count`.
+
+        Parameters
+        ----------
+        count
+            How many the file holds.
+        advice
+            A sentence to add if the user has chosen none.
+
+        Returns
+        -------
+        int
+            The index, from 0.
+        """
         number = self.instance
         self.instance = None  # from here on, the grid holds one instance
         if number is None:
@@ -85,5 +125,16 @@ class Source:
 
 
 def shown(text: str) -> str:
-    """Some text of the file, quoted and cut short for a message."""
+    """Some text of the file, quoted and cut short for a message.
+
+    Parameters
+    ----------
+    text
+        The text.
+
+    Returns
+    -------
+    str
+        At most 60 of its letters, in quotes.
+    """
     return repr(text if len(text) <= 60 else f"{text[:60]}...")

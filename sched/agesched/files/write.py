@@ -17,12 +17,36 @@ Columns = dict[str, list[Any]]
 
 
 def rows_of(columns: Columns) -> list[Iterable[Any]]:
-    """The titles, and then the rows."""
+    """The titles, and then the rows.
+
+    Parameters
+    ----------
+    columns
+        The values under each title.
+
+    Returns
+    -------
+    list
+        For `as_text`.
+    """
     return [columns, *zip(*columns.values(), strict=True)]
 
 
 def as_text(rows: Iterable[Iterable[Any]], delimiter: str = ",") -> str:
-    """CSV in which only a number may begin with a sign. None is an empty cell."""
+    """CSV in which only a number may begin with a sign. None is an empty cell.
+
+    Parameters
+    ----------
+    rows
+        The values in each row.
+    delimiter
+        What parts the cells.
+
+    Returns
+    -------
+    str
+        Each row ends with a line feed.
+    """
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter)
     for row in rows:
@@ -35,7 +59,15 @@ def as_text(rows: Iterable[Iterable[Any]], delimiter: str = ",") -> str:
 
 
 def write_table(path: Path, columns: Columns) -> None:
-    """Write in the format that the suffix of `path` names."""
+    """Write in the format that the suffix of `path` names.
+
+    Parameters
+    ----------
+    path
+        A file with one of the `SUFFIXES`.
+    columns
+        The values under each title.
+    """
     suffix = path.suffix.lower()
     rows = rows_of(columns)
     with atomic.replacing(path) as draft:  # openpyxl's temporary file can fail as well

@@ -36,17 +36,50 @@ KEYS: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 
 
 def is_compiled(function: object) -> bool:
-    """Whether numba compiles the function, in a way that `forget` can undo."""
+    """Whether numba compiles the function, in a way that `forget` can undo.
+
+    Parameters
+    ----------
+    function
+        Any function.
+
+    Returns
+    -------
+    bool
+        True under ``numba.njit``, ``register_jitable`` and ``overload``.
+    """
     return isinstance(function, JITTED) or bool(overloads_of(function))
 
 
 def remembers(function: object) -> bool:
-    """Whether the function keeps the values that it once read, until it is made to `forget`."""
+    """Whether the function keeps the values that it once read, until it is made to `forget`.
+
+    Parameters
+    ----------
+    function
+        Any function.
+
+    Returns
+    -------
+    bool
+        True if it is compiled or cached.
+    """
     return isinstance(function, CACHED) or is_compiled(function)
 
 
 def is_opaque(value: Any) -> bool:
-    """Whether the value is machine code that can be neither renewed nor bounds-checked."""
+    """Whether the value is machine code that can be neither renewed nor bounds-checked.
+
+    Parameters
+    ----------
+    value
+        Any object.
+
+    Returns
+    -------
+    bool
+        True for such things as a ``cfunc``, a ``jitclass`` and a function of ``ctypes``.
+    """
     if isinstance(value, MACHINE_CODE) or type(value).__module__ == "_cffi_backend":
         return True
     if not callable(value) or isinstance(value, (type, *FUNCTIONS)) or not is_own(value):
@@ -57,17 +90,40 @@ def is_opaque(value: Any) -> bool:
 
 
 def all_jitted() -> list[CPUDispatcher]:
-    """Every function of the user's in this process that is under ``numba.njit``."""
+    """Every function of the user's in this process that is under ``numba.njit``.
+
+    Returns
+    -------
+    list
+        They are found by a scan of all objects, which is slow.
+    """
     return [each for each in gc.get_objects() if type(each) is JITTED and is_own(each)]
 
 
 def overloads_of(function: object) -> list[Any]:
-    """numba's records of a function under ``register_jitable`` or ``overload``."""
+    """numba's records of a function under ``register_jitable`` or ``overload``.
+
+    Parameters
+    ----------
+    function
+        Any function.
+
+    Returns
+    -------
+    list
+        numba's templates; none for any other function.
+    """
     return [template for template in builtin_registry.functions if template.key is function]
 
 
 def overloaded_library_names() -> set[str]:
-    """The libraries' functions and methods that the user has given a compiled form."""
+    """The libraries' functions and methods that the user has given a compiled form.
+
+    Returns
+    -------
+    set of str
+        Their names, without those of their modules.
+    """
     return _overloaded_library_names(len(builtin_registry.functions))
 
 
@@ -83,13 +139,30 @@ def _overloaded_library_names(_registered: int) -> set[str]:
 
 
 def declared_signatures(helper: Any) -> list[Signature]:
-    """Those given to ``numba.njit``. They are noted on the helper, as `forget` would lose them."""
+    """Those given to ``numba.njit``. They are noted on the helper, as `forget` would lose them.
+
+    Parameters
+    ----------
+    helper
+        A function under ``numba.njit``.
+
+    Returns
+    -------
+    list
+        Empty if it is compiled for whatever it is called with.
+    """
     signatures = [] if helper._can_compile else helper.nopython_signatures
     return vars(helper).setdefault("declared_signatures", signatures)
 
 
 def forget(helper: Any) -> None:
-    """Drop what a helper has computed or compiled. From now on it is compiled with checks."""
+    """Drop what a helper has computed or compiled. From now on it is compiled with checks.
+
+    Parameters
+    ----------
+    helper
+        A function of the user's.
+    """
     if isinstance(helper, CACHED):
         helper.cache_clear()
     for template in overloads_of(helper):
@@ -105,7 +178,13 @@ def forget(helper: Any) -> None:
 
 
 def compile_declared(helper: Any) -> None:
-    """Compile a helper's declared signatures again. Any other is compiled when it is called."""
+    """Compile a helper's declared signatures again. Any other is compiled when it is called.
+
+    Parameters
+    ----------
+    helper
+        A function of the user's.
+    """
     if isinstance(helper, JITTED) and (signatures := declared_signatures(helper)):
         helper._can_compile = True
         for signature in signatures:

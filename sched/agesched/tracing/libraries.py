@@ -40,7 +40,18 @@ class Files(NamedTuple):
 
 
 def is_library(module: ModuleType | None) -> bool:
-    """Whether a module is installed or part of Python, and not the user's own."""
+    """Whether a module is installed or part of Python, and not the user's own.
+
+    Parameters
+    ----------
+    module
+        The module, or None if it is not known.
+
+    Returns
+    -------
+    bool
+        False for None. agesched itself counts as installed.
+    """
     if module is None or module.__name__ == "__main__":
         return False
     attributes = vars(module)  # getattr would wake a module that loads lazily
@@ -59,17 +70,50 @@ def _is_installed(place: str) -> bool:
 
 
 def is_standard(module: ModuleType) -> bool:
-    """Whether a module has a name from Python's standard library."""
+    """Whether a module has a name from Python's standard library.
+
+    Parameters
+    ----------
+    module
+        The module.
+
+    Returns
+    -------
+    bool
+        True also for a submodule, such as ``os.path``.
+    """
     return package_of(module.__name__) in sys.stdlib_module_names
 
 
 def is_own(function: object) -> bool:
-    """Whether a function or a class is the user's own."""
+    """Whether a function or a class is the user's own.
+
+    Parameters
+    ----------
+    function
+        The function or the class.
+
+    Returns
+    -------
+    bool
+        True unless a library defines it.
+    """
     return not is_library(module_of(function))
 
 
 def module_of(function: Any) -> ModuleType | None:
-    """The loaded module that defines a function or a class."""
+    """The loaded module that defines a function or a class.
+
+    Parameters
+    ----------
+    function
+        The function or the class.
+
+    Returns
+    -------
+    module or None
+        None if there is no such module.
+    """
     if isinstance(function, np.ufunc):  # most do not name their module
         name = pickle.whichmodule(function, function.__name__)  # type: ignore[attr-defined]
     else:
@@ -78,13 +122,35 @@ def module_of(function: Any) -> ModuleType | None:
 
 
 def package_of(module: str) -> str:
-    """The first part of a module's dotted name."""
+    """The first part of a module's dotted name.
+
+    Parameters
+    ----------
+    module
+        Such as ``"scipy.stats"``.
+
+    Returns
+    -------
+    str
+        Such as ``"scipy"``.
+    """
     package, _, _ = module.partition(".")
     return package
 
 
 def own_modules(names: set[str]) -> dict[str, ModuleType]:
-    """The user's loaded modules that an ``import`` of one of these names could give."""
+    """The user's loaded modules that an ``import`` of one of these names could give.
+
+    Parameters
+    ----------
+    names
+        The names that some code uses.
+
+    Returns
+    -------
+    dict
+        The modules, by their full names.
+    """
     words = ".".join(names).split(".")
     loaded = _own_module_names(tuple(sys.modules))
     return {name: sys.modules[name] for name in loaded if name.split(".")[-1] in words}
@@ -96,7 +162,18 @@ def _own_module_names(loaded: tuple[str, ...]) -> list[str]:
 
 
 def installed_packages(names: set[str]) -> set[str]:
-    """The installed packages that an ``import`` of one of these names could give."""
+    """The installed packages that an ``import`` of one of these names could give.
+
+    Parameters
+    ----------
+    names
+        The names that some code uses.
+
+    Returns
+    -------
+    set of str
+        The packages' names.
+    """
     return _installed_packages().intersection(map(package_of, names))
 
 
@@ -110,7 +187,13 @@ def _site_folders() -> list[str]:
 
 
 def environment() -> list[str]:
-    """Python's version and every installed distribution's, for what a package calls in turn."""
+    """Python's version and every installed distribution's, for what a package calls in turn.
+
+    Returns
+    -------
+    list of str
+        One text for each, in a fixed order.
+    """
     records = (record for folder in _site_folders() for record in Path(folder).glob("*.*-info"))
     return [sys.version, *sorted(record.name for record in records)]
 
@@ -120,6 +203,16 @@ def stamps(packages: set[str]) -> Stamps:
 
     A package without a version is often a user's own, edited in place. So the packages that it
     imports are hashed too.
+
+    Parameters
+    ----------
+    packages
+        Their names.
+
+    Returns
+    -------
+    Stamps
+        Sorted by name, and without the standard library.
     """
     found: dict[str, str | None] = {}
     waiting = set(packages)

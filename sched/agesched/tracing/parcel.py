@@ -50,7 +50,13 @@ class Parcel:
         return {**vars(self), "_contents": None}
 
     def open(self) -> Contents:
-        """The contents. The libraries of this process get the settings that were traced."""
+        """The contents. The libraries of this process get the settings that were traced.
+
+        Returns
+        -------
+        Contents
+            The very objects in the process that made the parcel, and copies in a worker.
+        """
         contents = self._contents or _unpack(self._pickled, self._stamps, self._serial)
         for (module, name), value in contents.settings.items():
             setattr(import_module(module), name, value)

@@ -76,16 +76,34 @@ class Trace:
         return sorted(each.__name__ for each in self.functions if helpers.is_compiled(each))
 
     def suspect(self, doubt: str) -> None:
-        """Record that the digest misses something. The first doubt is the one that is told."""
+        """Record that the digest misses something. The first doubt is the one that is told.
+
+        Parameters
+        ----------
+        doubt
+            What it misses, in words for the user.
+        """
         self.doubt = self.doubt or doubt
 
     def meet_opaque(self, description: str) -> None:
-        """Record machine code that cannot be looked into."""
+        """Record machine code that cannot be looked into.
+
+        Parameters
+        ----------
+        description
+            What a message calls it.
+        """
         self.opaque = self.opaque or description
         self.suspect(f"it calls the compiled {description}")
 
     def meet(self, value: Any) -> None:
-        """Record a part of the value, if it is a module or a function."""
+        """Record a part of the value, if it is a module or a function.
+
+        Parameters
+        ----------
+        value
+            The part.
+        """
         if isinstance(value, ModuleType):
             self._modules.append(value)
             self._meet_package(value)
@@ -101,6 +119,11 @@ class Trace:
 
         Names do not tell an import from an attribute, nor whose attribute they are. To follow
         too many is safe.
+
+        Returns
+        -------
+        list
+            What is still to be hashed. Empty once the trace is complete.
         """
         imports = libraries.own_modules(self.names)
         found: list[object] = [] if imports == self.imports else [imports]

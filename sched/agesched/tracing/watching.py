@@ -77,7 +77,18 @@ _ONE_AT_A_TIME = threading.RLock()  # the wrappers and sys.modules belong to the
 
 
 def dependence(parts: frozenset[Part]) -> str:
-    """How these parts were seen to reach out of the process; empty if they were not."""
+    """How these parts were seen to reach out of the process; empty if they were not.
+
+    Parameters
+    ----------
+    parts
+        The user's code that a run can call.
+
+    Returns
+    -------
+    str
+        The cause, in words for the user.
+    """
     events = ", ".join(sorted({event for part, event in [*_MARKS] if part in parts}))
     return f"it depends on what lies outside the process, through {events}" if events else ""
 

@@ -43,7 +43,20 @@ class Ruler(NamedTuple):
 
 
 def cells(source: Source, text: str) -> Iterator[list[str]]:
-    """The cells of each line."""
+    """The cells of each line.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    text
+        Its content.
+
+    Yields
+    ------
+    list of str
+        One line's cells, with an empty one where a value is left out.
+    """
     lines = ["" if RULE.fullmatch(line) else line for line in re.split(r"\r\n?|\n", text)]
     ruler = _ruler(lines)
     for index, line in enumerate(lines):
@@ -62,8 +75,19 @@ def cells(source: Source, text: str) -> Iterator[list[str]]:
 def is_padded(text: str, rows: list[Row]) -> bool:
     """Whether runs of tabs line up the columns, and are not empty cells.
 
-    `rows` is the text, cut at each tab. It is padded if a row that would fit the ruler has a value
-    where the ruler has none.
+    They do if a row that would fit the ruler has a value where the ruler has none.
+
+    Parameters
+    ----------
+    text
+        The start of the file.
+    rows
+        That text, cut at each tab.
+
+    Returns
+    -------
+    bool
+        Whether the columns are to be told by their places.
     """
     if not RUN_OF_TABS.search(text):
         return False

@@ -19,7 +19,20 @@ FIELDS = ("processing", "weight", "due")
 
 
 def split(source: Source, text: str) -> list[Row]:
-    """The chosen instance as a table with titles. Empty if this is no such file."""
+    """The chosen instance as a table with titles. Empty if this is no such file.
+
+    Parameters
+    ----------
+    source
+        The file that is being read. It learns that its default α is 0.
+    text
+        Its content.
+
+    Returns
+    -------
+    list of Row
+        The header, and a row for each job.
+    """
     if re.search(r"[^0-9\s]", text):
         return []
     values = text.split()

@@ -18,7 +18,20 @@ Record = dict[str, Any]
 
 
 def split(source: Source, text: str) -> list[Row]:
-    """A row of keys, and a row for each job, counted from 1."""
+    """A row of keys, and a row for each job, counted from 1.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    text
+        Its content.
+
+    Returns
+    -------
+    list of Row
+        The keys are row 0.
+    """
     source.has_titles = True
     source.row_word = "record"
     source.column_word = "key"

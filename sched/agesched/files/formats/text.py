@@ -34,7 +34,22 @@ class Fit(NamedTuple):
 
 
 def decode(source: Source, data: bytes, encoding: str | None) -> str:
-    """The text of a file."""
+    """The text of a file.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    data
+        Its content.
+    encoding
+        The code page, if the user names one.
+
+    Returns
+    -------
+    str
+        The text, without Markdown's fences.
+    """
     if encoding:
         try:
             text = data.decode(encoding)
@@ -54,7 +69,20 @@ def decode(source: Source, data: bytes, encoding: str | None) -> str:
 
 
 def split(source: Source, text: str) -> list[Row]:
-    """The rows, under the declared delimiter or the one that reveals a table."""
+    """The rows, under the declared delimiter or the one that reveals a table.
+
+    Parameters
+    ----------
+    source
+        The file that is being read. It learns the delimiter.
+    text
+        Its content.
+
+    Returns
+    -------
+    list of Row
+        A row for each line that is not empty.
+    """
     if declared := DECLARED.match(text):
         declaration, delimiter = declared.groups()
         text = text.replace(declaration, "", 1)

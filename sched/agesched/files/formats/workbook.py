@@ -22,7 +22,22 @@ UNCALCULATED = (
 
 
 def split(source: Source, data: bytes, title: str | None) -> list[Row]:
-    """The rows of the sheet with that title, or of the only one that holds a table."""
+    """The rows of the sheet with that title, or of the only one that holds a table.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    data
+        Its content.
+    title
+        The sheet's title, if the user names one.
+
+    Returns
+    -------
+    list of Row
+        The rows that are not empty.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl warns of styles and the like
             archive = ZipFile(io.BytesIO(data))

@@ -38,16 +38,55 @@ class Table(NamedTuple):
     places: dict[str, int]  # the index of each field's column
 
     def cell(self, row: Row, field: str) -> str:
-        """A row's cell in a field. It is empty if the table lacks the field."""
+        """A row's cell in a field. It is empty if the table lacks the field.
+
+        Parameters
+        ----------
+        row
+            A row of this table.
+        field
+            Such as ``"due"``.
+
+        Returns
+        -------
+        str
+            The cell's text.
+        """
         return row.at(self.places[field]) if field in self.places else ""
 
     def column(self, field: str) -> list[str]:
-        """Each job's cell in a field."""
+        """Each job's cell in a field.
+
+        Parameters
+        ----------
+        field
+            Such as ``"due"``.
+
+        Returns
+        -------
+        list of str
+            The cells' texts.
+        """
         return [self.cell(row, field) for row in self.body]
 
 
 def titles_to_read(source: Source, header: Row, body: list[Row]) -> dict[int, str]:
-    """The title of each column by its index, but for those that the user has left out."""
+    """The title of each column by its index, but for those that the user has left out.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    header
+        The row of titles.
+    body
+        The rows below the header.
+
+    Returns
+    -------
+    dict
+        A column without a title is called "untitled" and its number.
+    """
     ignored = set(map(letters_of, source.ignore)) - {""}
     if source.columns:
         ignored.add("skip")
@@ -62,7 +101,22 @@ def titles_to_read(source: Source, header: Row, body: list[Row]) -> dict[int, st
 
 
 def places_of(source: Source, header: Row, titles: dict[int, str]) -> dict[str, int]:
-    """The column of each field. Of two that fit, it is the one whose spelling is listed first."""
+    """The column of each field. Of two that fit, it is the one whose spelling is listed first.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    header
+        The row of titles.
+    titles
+        From `titles_to_read`.
+
+    Returns
+    -------
+    dict
+        An index for each field that the table has. Without a required one, the file is refused.
+    """
     index_of = {key_of(title): index for index, title in reversed(titles.items())}
     places: dict[str, int] = {}
     for spelling, field in FIELDS.items():
@@ -80,7 +134,22 @@ def places_of(source: Source, header: Row, titles: dict[int, str]) -> dict[str, 
 
 
 def chosen_instance(source: Source, titles: dict[int, str], body: list[Row]) -> list[Row]:
-    """The rows of one instance, in a table whose labels may tell several apart."""
+    """The rows of one instance, in a table whose labels may tell several apart.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    titles
+        From `titles_to_read`.
+    body
+        The rows below the header.
+
+    Returns
+    -------
+    list of Row
+        Those of the instance that the user asks for, or of the only one.
+    """
     labels = {index: title for index, title in titles.items() if key_of(title) in INSTANCE_LABELS}
     instances = defaultdict(list)
     for row in body:
@@ -91,7 +160,17 @@ def chosen_instance(source: Source, titles: dict[int, str], body: list[Row]) -> 
 
 
 def refuse_unknown(source: Source, titles: dict[int, str], table: Table) -> None:
-    """Refuse the columns that give no field and may change the problem."""
+    """Refuse the columns that give no field and may change the problem.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    titles
+        From `titles_to_read`.
+    table
+        The table.
+    """
     harmless = set(INSTANCE_LABELS)
     if PLAN.issubset(map(key_of, titles.values())):
         harmless |= {*PLAN, "position"}

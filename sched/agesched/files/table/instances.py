@@ -23,7 +23,19 @@ class Part(NamedTuple):
 def chosen_jobs(source: Source, rows: list[Row], labels: set[int]) -> list[Row]:
     """A row for each job of the instance that the user asks for.
 
-    `labels` has the numbers of the rows that were taken out as labels.
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    rows
+        Its rows of numbers.
+    labels
+        The numbers of the rows that were taken out as labels.
+
+    Returns
+    -------
+    list of Row
+        Their cells are in the order of the columns that the user gives.
     """
     rows = _with_plain_count(source, rows)
     if _is_count(rows[0]) and (parts := _parts_by_counts(source, rows)):

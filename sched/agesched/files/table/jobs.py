@@ -21,7 +21,20 @@ AGENTS = {f"{prefix}{agent.lower()}": agent for prefix in AGENT_PREFIXES for age
 
 
 def problem_in(source: Source, rows: list[Row]) -> Problem:
-    """Find the table among `rows`, and build its problem."""
+    """Find the table among `rows`, and build its problem.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    rows
+        Its grid.
+
+    Returns
+    -------
+    Instance or Variant
+        A variant if some job has a release date above 0.
+    """
     if not rows:
         raise source.error("the file is empty")
     header, *body = layout.upright(source, rows)

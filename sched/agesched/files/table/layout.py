@@ -14,7 +14,20 @@ SECOND_TABLE = (
 
 
 def upright(source: Source, rows: list[Row]) -> list[Row]:
-    """The header and then a row for each job, also if the table lies sideways or has no titles."""
+    """The header and then a row for each job, also if the table lies sideways or has no titles.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    rows
+        Its grid.
+
+    Returns
+    -------
+    list of Row
+        The header has the user's titles, if any are given.
+    """
     top = rows[:SEARCH_ROWS]
     header = max(top, key=lambda row: likeness(row.cells))
     known_titles = likeness(header.cells)
@@ -30,7 +43,15 @@ def upright(source: Source, rows: list[Row]) -> list[Row]:
 
 
 def check_rows(source: Source, table: Table) -> None:
-    """Refuse a second header, and a row whose cells may have slipped into other columns."""
+    """Refuse a second header, and a row whose cells may have slipped into other columns.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    table
+        The table.
+    """
     width = len(table.header.cells)
     for row, time in zip(table.body, table.column("processing"), strict=True):
         if not time.isdigit() and is_header(row.cells):  # the first test only saves time

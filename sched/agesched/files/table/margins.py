@@ -22,7 +22,20 @@ TOTAL = re.compile(
 
 
 def without_units(source: Source, table: Table) -> Table:
-    """Drop a first row that holds units. There and in the titles, the times must share one."""
+    """Drop a first row that holds units. There and in the titles, the times must share one.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    table
+        The table.
+
+    Returns
+    -------
+    Table
+        Without that row.
+    """
     in_titles = {
         field: "".join(BRACKETED.findall(table.cell(table.header, field))) for field in TIMES
     }
@@ -39,7 +52,20 @@ def without_units(source: Source, table: Table) -> Table:
 
 
 def without_totals(source: Source, table: Table) -> Table:
-    """Drop the last rows if they are totals. Refuse a row that may be totals or a job."""
+    """Drop the last rows if they are totals. Refuse a row that may be totals or a job.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    table
+        The table.
+
+    Returns
+    -------
+    Table
+        Without those rows.
+    """
     while len(table.body) > 1 and _ends_in_totals(table):
         *jobs, last = table.body
         source.note(f"{source.row_word} {last.number} holds totals, and is not read as a job")

@@ -25,6 +25,18 @@ def parse(source: Source, columns: dict[str, list[str]]) -> dict[str, list[float
     """The value of each cell, and None for an empty one.
 
     One decimal mark holds for all: the user's, or that of the first cell which allows only one.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    columns
+        The cells of each field.
+
+    Returns
+    -------
+    dict
+        The values of each field.
     """
     all_meanings = map(meanings_of, chain(*columns.values()))
     evident_marks = (mark for meanings in all_meanings if len(meanings) == 1 for mark in meanings)
@@ -41,7 +53,18 @@ def parse(source: Source, columns: dict[str, list[str]]) -> dict[str, list[float
 
 
 def meanings_of(text: str) -> dict[str, float]:
-    """The value of a cell under each decimal mark that it allows. Empty if it is no number."""
+    """The value of a cell under each decimal mark that it allows. Empty if it is no number.
+
+    Parameters
+    ----------
+    text
+        The cell.
+
+    Returns
+    -------
+    dict
+        For ``1,200``, that is 1200 under "." and 1.2 under ",".
+    """
     if text.isdecimal() or isinstance(text, StoredNumber):
         return dict.fromkeys(MARKS, float(text))
     meanings = {}
@@ -53,12 +76,34 @@ def meanings_of(text: str) -> dict[str, float]:
 
 
 def roughly(text: str) -> float:
-    """A cell's value, to tell a layout by and never as data. NaN if it is no number."""
+    """A cell's value, to tell a layout by and never as data. NaN if it is no number.
+
+    Parameters
+    ----------
+    text
+        The cell.
+
+    Returns
+    -------
+    float
+        The least of its meanings.
+    """
     return min(meanings_of(text).values(), default=math.nan)
 
 
 def count_numbers(cells: list[str]) -> int:
-    """How many of the cells are numbers."""
+    """How many of the cells are numbers.
+
+    Parameters
+    ----------
+    cells
+        Their texts.
+
+    Returns
+    -------
+    int
+        The count, under either decimal mark.
+    """
     return sum(bool(meanings_of(text)) for text in cells)
 
 

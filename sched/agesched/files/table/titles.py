@@ -41,36 +41,113 @@ BRACKETED = re.compile(rf"(?i)[(\[](?!.*\b(?:{OTHER_MEANING})\b)[^()\[\]]*[)\]]$
 
 
 def letters_of(title: str) -> str:
-    """A title without its case, spaces and punctuation."""
+    """A title without its case, spaces and punctuation.
+
+    Parameters
+    ----------
+    title
+        A column's title, as it is written.
+
+    Returns
+    -------
+    str
+        For "Due date (h)", that is "duedateh".
+    """
     return re.sub(r"[\W_]", "", title.casefold())
 
 
 def key_of(title: str) -> str:
-    """The letters of a title without its unit, as `FIELDS` holds them."""
+    """The letters of a title without its unit, as `FIELDS` holds them.
+
+    Parameters
+    ----------
+    title
+        A column's title, as it is written.
+
+    Returns
+    -------
+    str
+        For "Due date (h)", that is "duedate".
+    """
     return letters_of(BRACKETED.sub("", title[:80]))
 
 
 def field_of(title: str) -> str | None:
-    """The field that a title means, if any."""
+    """The field that a title means, if any.
+
+    Parameters
+    ----------
+    title
+        A column's title, as it is written.
+
+    Returns
+    -------
+    str or None
+        A key of `SPELLINGS`.
+    """
     return FIELDS.get(key_of(title))
 
 
 def likeness(titles: Iterable[str]) -> int:
-    """How much some cells look like a header: the number of fields they name, or `CERTAIN`."""
+    """How much some cells look like a header: the number of fields they name, or `CERTAIN`.
+
+    Parameters
+    ----------
+    titles
+        The cells.
+
+    Returns
+    -------
+    int
+        `CERTAIN` if they name all required fields.
+    """
     fields = set(map(field_of, islice(titles, MAX_TITLES))) - {None}
     return CERTAIN if fields.issuperset(REQUIRED) else len(fields)
 
 
 def is_header(titles: Iterable[str]) -> bool:
-    """Whether some cells name all required fields."""
+    """Whether some cells name all required fields.
+
+    Parameters
+    ----------
+    titles
+        The cells.
+
+    Returns
+    -------
+    bool
+        True if they name the processing time and the due date.
+    """
     return likeness(titles) == CERTAIN
 
 
 def side_likeness(rows: list[Row]) -> int:
-    """The likeness of the rows' first cells, where a sideways table has its titles."""
+    """The likeness of the rows' first cells, where a sideways table has its titles.
+
+    Parameters
+    ----------
+    rows
+        The first rows of a grid.
+
+    Returns
+    -------
+    int
+        As from `likeness`.
+    """
     return likeness(row.filled[0] for row in rows if len(row.filled) > 1)
 
 
 def best_likeness(rows: list[Row]) -> int:
-    """The likeness of the likeliest row, or of the first cells."""
+    """The likeness of the likeliest row, or of the first cells.
+
+    Parameters
+    ----------
+    rows
+        The first rows of a grid.
+
+    Returns
+    -------
+    int
+        As from `likeness`.
+    """
     return max([side_likeness(rows), *(likeness(row.cells) for row in rows)])

@@ -20,7 +20,20 @@ class Shape(NamedTuple):
 
 
 def with_header(source: Source, rows: list[Row]) -> list[Row]:
-    """The given columns as a header, then a row for each job of the chosen instance."""
+    """The given columns as a header, then a row for each job of the chosen instance.
+
+    Parameters
+    ----------
+    source
+        The file that is being read.
+    rows
+        Its grid.
+
+    Returns
+    -------
+    list of Row
+        The header is row 0.
+    """
     top = rows[:SEARCH_ROWS]
     numeric = [row for row in top if count_numbers(row.cells) > 1]
     usual = mode(map(_shape, numeric or top))
