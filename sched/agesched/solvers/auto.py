@@ -7,15 +7,34 @@ from dataclasses import dataclass
 from agesched.problem import Variant
 from agesched.solvers.enumeration import enumerate_all
 from agesched.solvers.exact.method import exact
-from agesched.solvers.exact.settings import Settings
-from agesched.solvers.heuristics.ils.search import UNTIMED_ITERATIONS, search_on
+from agesched.solvers.heuristics.ils.search import search_on
 from agesched.solvers.search.feasibility import offer_feasible
 from agesched.solvers.search.run import LimitReached, Run
+from agesched.solvers.search.settings import (
+    Share,
+)
 from agesched.solvers.sets.method import prove_by_sets
+from agesched.solvers.sets.settings import SetSearchSettings
 
 
 @dataclass(frozen=True)
-class AutoSettings(Settings):
+class ExactSettings(SetSearchSettings):
+    """The settings of ``exact``.
+
+    It inherits `agesched.solvers.exact.settings.Settings`, for the paper's problem, and
+    `SetSearchSettings`, for any other.
+
+    Attributes
+    ----------
+    untimed_iterations
+        Of the local search, where that ends a solve which has no time limit to fill.
+    """
+
+    untimed_iterations: int = 500
+
+
+@dataclass(frozen=True)
+class AutoSettings(ExactSettings):
     """The settings of ``auto``: those of ``exact``, and how it shares out the time.
 
     Attributes
@@ -27,7 +46,7 @@ class AutoSettings(Settings):
         Up to so many jobs, the search over sets is worth a try even without a Lagrangian bound.
     enumerated_jobs
         Up to so many, a variant that is not monotone is enumerated, in under a second.
-    provable_jobs
+    full_share_jobs
         The search over sets proves about so many jobs. Its share of the time is this over n.
     least_proof_share, greatest_proof_share
         The limits of that share: a bound is always wanted, and so is some local search.
@@ -36,12 +55,12 @@ class AutoSettings(Settings):
     vertices_per_second: float = 5e8
     set_search_jobs: int = 30
     enumerated_jobs: int = 9
-    provable_jobs: int = 24
-    least_proof_share: float = 0.2
-    greatest_proof_share: float = 0.95
+    full_share_jobs: int = 24
+    least_proof_share: Share = 0.2
+    greatest_proof_share: Share = 0.95
 
 
-def prove(run: Run, settings: Settings) -> None:
+def prove(run: Run, settings: ExactSettings) -> None:
     """The method ``exact``: the strongest search for a proof that the problem allows."""
     if _has_shape(run):
         exact(run, settings)
@@ -85,7 +104,7 @@ def _try_sets(run: Run, settings: AutoSettings) -> None:
     most_jobs = settings.set_search_jobs if _is_monotone(run) else settings.enumerated_jobs
     if n > most_jobs and not run.pricer.has_bound:
         return
-    share = min(settings.provable_jobs / n, settings.greatest_proof_share)
+    share = min(settings.full_share_jobs / n, settings.greatest_proof_share)
     whole_limit = run.time_limit
     run.time_limit *= max(share, settings.least_proof_share)
     with suppress(LimitReached):
@@ -96,6 +115,6 @@ def _try_sets(run: Run, settings: AutoSettings) -> None:
     run.time_limit = whole_limit
 
 
-def _search_locally(run: Run, settings: Settings) -> None:
+def _search_locally(run: Run, settings: ExactSettings) -> None:
     if not run.settled and offer_feasible(run, settings.memory):
-        search_on(run, math.inf if run.time_limit < math.inf else UNTIMED_ITERATIONS)
+        search_on(run, math.inf if run.time_limit < math.inf else settings.untimed_iterations)

@@ -11,20 +11,20 @@ import numpy as np
 
 from agesched.problem import Instance
 from agesched.solvers import enumeration
-from agesched.solvers.auto import AutoSettings, auto, prove
+from agesched.solvers.auto import AutoSettings, ExactSettings, auto, prove
 from agesched.solvers.bnb.search import branch_and_bound
-from agesched.solvers.bnb.settings import BranchAndBound
+from agesched.solvers.bnb.settings import BranchAndBoundSettings
 from agesched.solvers.exact.method import exact
 from agesched.solvers.exact.settings import Settings
 from agesched.solvers.ga.operators import draft, empty_edge_map
 from agesched.solvers.ga.search import genetic_algorithm
 from agesched.solvers.ga.settings import GeneticSettings
-from agesched.solvers.heuristics.annealing import Annealing, simulated_annealing
+from agesched.solvers.heuristics.annealing import AnnealingSettings, simulated_annealing
 from agesched.solvers.heuristics.ils.search import (
-    LocalSearchSettings,
     iterated_local_search,
     touch_local_search,
 )
+from agesched.solvers.heuristics.ils.settings import LocalSearchSettings
 from agesched.solvers.heuristics.sampling import SamplingSettings, random_search
 from agesched.solvers.heuristics.swarm import SwarmSettings, particle_swarm
 from agesched.solvers.mip import search as mip
@@ -86,11 +86,11 @@ def _touch_exact(run: Run) -> None:
 
 METHODS = {
     "auto": Method(auto, AutoSettings, touch=_touch_exact),
-    "exact": Method(prove, Settings, touch=_touch_exact),
+    "exact": Method(prove, ExactSettings, touch=_touch_exact),
     "ils": Method(iterated_local_search, LocalSearchSettings, touch=touch_local_search),
-    "bnb": Method(branch_and_bound, BranchAndBound),
+    "bnb": Method(branch_and_bound, BranchAndBoundSettings),
     "ga": Method(genetic_algorithm, GeneticSettings, touch=_touch_genetic_algorithm),
-    "sa": Method(simulated_annealing, Annealing),
+    "sa": Method(simulated_annealing, AnnealingSettings),
     "pso": Method(particle_swarm, SwarmSettings),
     "random": Method(random_search, SamplingSettings),
     "mip": Method(mip.mixed_integer, max_jobs=mip.MAX_JOBS),

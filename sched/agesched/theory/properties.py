@@ -17,7 +17,7 @@ from agesched.solvers.bnb import dominance
 from agesched.solvers.bnb.dominance import property_1, property_2, property_3, property_4
 from agesched.solvers.bnb.path import KEPT, Path, place, root_path
 from agesched.solvers.bnb.pruning import Pruning, bound_of, pruning_of, removing_property
-from agesched.solvers.bnb.settings import BranchAndBound
+from agesched.solvers.bnb.settings import BranchAndBoundSettings
 from agesched.solvers.search.jobs import Jobs, jobs_of
 from agesched.solvers.search.orders import all_orders
 from agesched.solvers.search.pricing import Pricer
@@ -101,7 +101,7 @@ def _searched(node: Node) -> _Searched:
     path = root_path(node.instance.n)
     for size, job in enumerate(node.prefix):
         place(jobs, path, size, job)
-    return _Searched(jobs, pruning_of(jobs, BranchAndBound()), path)
+    return _Searched(jobs, pruning_of(jobs, BranchAndBoundSettings()), path)
 
 
 def applies(number: int, node: Node) -> bool:

@@ -11,7 +11,7 @@ from agesched.problem import Problem, Variant
 from agesched.problem.usercode import name_of
 from agesched.solvers.bnb.audit import Audit, audit_of
 from agesched.solvers.bnb.own import as_variant
-from agesched.solvers.bnb.settings import BranchAndBound
+from agesched.solvers.bnb.settings import BranchAndBoundSettings
 
 MAX_JOBS = 8
 BOUND_NAMES = {"valid": "valid bound", "paper": "published bound"}
@@ -108,7 +108,7 @@ def refute(
     >>> theory.refute([instance], bound="paper").cause
     'There published bound gives 20, but the schedule [1, 0] costs 6.'
     """
-    settings = BranchAndBound(properties, "none" if bound is None else bound, rules=rules)
+    settings = BranchAndBoundSettings(properties, "none" if bound is None else bound, rules=rules)
     problems = _problems(models)
     own_names = [name_of(rule) for rule in settings.rules]
     names = own_names + [f"property {number}" for number in settings.properties or ()]

@@ -9,8 +9,8 @@ import pytest
 
 from agesched import Instance, Variant, generate, solve
 from agesched.problem.promises import BrokenPromise
-from agesched.solvers.exact.settings import Settings
 from agesched.solvers.heuristics.ils.reheating import reheat
+from agesched.solvers.heuristics.ils.settings import LocalSearchSettings
 from agesched.solvers.search.run import LimitReached, Run
 from agesched.solvers.sets.levels import levels_of
 from agesched.solvers.sets.method import prove_by_sets
@@ -97,11 +97,11 @@ def test_a_search_takes_memory_that_is_linear_in_100_000_jobs():
     start = run.cost
     tracemalloc.start()
     try:
-        reheat(run, moves_per_job=1e-3)
+        reheat(run, 1e-3, LocalSearchSettings())
         assert levels_of(run, 8e6, SetSearchSettings()) is None
         run.time_limit = run.elapsed + 0.2
         with pytest.raises(LimitReached):
-            prove_by_sets(run, Settings())
+            prove_by_sets(run, SetSearchSettings())
         _, peak = tracemalloc.get_traced_memory()
     finally:
         tracemalloc.stop()

@@ -11,7 +11,7 @@ from agesched.problem import Problem
 from agesched.solvers.bnb.own import NO_RULE, OwnData, OwnFunctions, OwnParts, no_bound, node_of
 from agesched.solvers.bnb.path import KEPT, Path, place, root_path
 from agesched.solvers.bnb.pruning import Pruning, bound_of, pruning_of, removing_property
-from agesched.solvers.bnb.settings import BranchAndBound
+from agesched.solvers.bnb.settings import BranchAndBoundSettings
 from agesched.solvers.runtime.compiled import LEAN, Array, as_index, kernel
 from agesched.solvers.search.jobs import Jobs
 from agesched.solvers.search.orders import all_orders
@@ -28,7 +28,7 @@ class Audit(NamedTuple):
     removed: Array  # by rule, row and size. The user's rules stand before the paper's properties.
 
 
-def audit_of(problem: Problem, settings: BranchAndBound) -> Audit:
+def audit_of(problem: Problem, settings: BranchAndBoundSettings) -> Audit:
     """Ask each rule, each property and the bound of the `settings` about every node."""
     run = Run(problem)
     if not run.jobs.curve.is_compiled:
@@ -71,7 +71,7 @@ def _ask_paper(
             bounds[row, size] = bound_of(jobs, pruning, path, size)
 
 
-def _ask_own(run: Run, settings: BranchAndBound, audit: Audit) -> None:
+def _ask_own(run: Run, settings: BranchAndBoundSettings, audit: Audit) -> None:
     path = root_path(run.instance.n)
     bound = settings.bound if callable(settings.bound) else no_bound
     own = OwnFunctions(run, settings.rules, bound, path)

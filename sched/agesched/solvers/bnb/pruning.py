@@ -7,7 +7,7 @@ import numpy as np
 
 from agesched.solvers.bnb import dominance
 from agesched.solvers.bnb.path import BY_BOUND, KEPT, Path
-from agesched.solvers.bnb.settings import BranchAndBound
+from agesched.solvers.bnb.settings import BranchAndBoundSettings
 from agesched.solvers.runtime.compiled import Array, inlined
 from agesched.solvers.search.bounds import Ranking, ranking_of, valid_bound
 from agesched.solvers.search.jobs import Jobs, is_b
@@ -30,7 +30,7 @@ class Pruning(NamedTuple):
         return self._replace(uses=np.arange(len(self.uses)) == number)
 
 
-def pruning_of(jobs: Jobs, settings: BranchAndBound) -> Pruning:
+def pruning_of(jobs: Jobs, settings: BranchAndBoundSettings) -> Pruning:
     """With the properties that the `settings` name."""
     uses = np.isin(np.arange(7), list(settings.properties or ()))
     return Pruning(

@@ -14,7 +14,7 @@ from agesched.problem.usercode import name_of
 from agesched.solvers.bnb.own import OwnFunctions, cost_so_far, no_bound
 from agesched.solvers.bnb.path import FIRST_RULE, KEPT, Path, place, root_path
 from agesched.solvers.bnb.pruning import Pruning, fate_of, pruning_of
-from agesched.solvers.bnb.settings import PROPERTIES, BranchAndBound
+from agesched.solvers.bnb.settings import PROPERTIES, BranchAndBoundSettings
 from agesched.solvers.runtime.compiled import LEAN, Array, kernel
 from agesched.solvers.search.bounds import root_bound
 from agesched.solvers.search.feasibility import find_feasible
@@ -34,7 +34,7 @@ class Findings(NamedTuple):
     tolerance_unit: float  # as in `Run`: it says how much cheaper a better sequence must be
 
 
-def branch_and_bound(run: Run, settings: BranchAndBound) -> None:
+def branch_and_bound(run: Run, settings: BranchAndBoundSettings) -> None:
     """Search all sequences that the chosen rules leave."""
     has_own_pruning = bool(settings.rules) or callable(settings.bound)
     if has_own_pruning:
@@ -57,7 +57,7 @@ def branch_and_bound(run: Run, settings: BranchAndBound) -> None:
         run.prove()
 
 
-def _search_instance(run: Run, settings: BranchAndBound) -> None:
+def _search_instance(run: Run, settings: BranchAndBoundSettings) -> None:
     run.require_native("bnb")
     if settings.properties is None and not settings.rules:
         settings = replace(settings, properties=PROPERTIES)
@@ -71,7 +71,7 @@ def _search_instance(run: Run, settings: BranchAndBound) -> None:
     _search(run, run.jobs, settings)
 
 
-def _search_variant(run: Run, settings: BranchAndBound) -> None:
+def _search_variant(run: Run, settings: BranchAndBoundSettings) -> None:
     """Its step says what is late and what that costs, so the jobs here have neither."""
     if settings.properties or settings.bound == "paper" or not run.jobs.curve.is_compiled:
         run.require_native("bnb with the paper's rules")
@@ -82,7 +82,7 @@ def _search_variant(run: Run, settings: BranchAndBound) -> None:
     _search(run, run.jobs.without_costs()._replace(deadline=no_deadlines), settings)
 
 
-def _search(run: Run, jobs: Jobs, settings: BranchAndBound) -> None:
+def _search(run: Run, jobs: Jobs, settings: BranchAndBoundSettings) -> None:
     """Explore in short calls, and report to the run after each."""
     n = run.instance.n
     path = root_path(n)
@@ -110,7 +110,7 @@ def _search(run: Run, jobs: Jobs, settings: BranchAndBound) -> None:
                 break
 
 
-def _own_functions(run: Run, settings: BranchAndBound, path: Path) -> OwnFunctions | None:
+def _own_functions(run: Run, settings: BranchAndBoundSettings, path: Path) -> OwnFunctions | None:
     has_bound = callable(settings.bound)
     if not (has_bound or settings.rules):
         return None
@@ -122,7 +122,7 @@ def _own_functions(run: Run, settings: BranchAndBound, path: Path) -> OwnFunctio
     return own
 
 
-def _fate_names(settings: BranchAndBound) -> list[str]:
+def _fate_names(settings: BranchAndBoundSettings) -> list[str]:
     """Rules of the same name are told apart by their number."""
     names = ["kept", *(f"property {number}" for number in PROPERTIES), "bound", "infeasible"]
     for name in map(name_of, settings.rules):

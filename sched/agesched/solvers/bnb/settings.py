@@ -16,7 +16,7 @@ READINGS = {  # of what our copy of the paper lost
 
 
 @dataclass(frozen=True)
-class BranchAndBound:
+class BranchAndBoundSettings:
     """The settings of ``bnb``, the paper's branch and bound.
 
     Attributes

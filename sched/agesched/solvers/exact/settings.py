@@ -1,28 +1,11 @@
 """The options of ``exact`` and ``auto``: a switch for each mechanism, and the steering numbers."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
-from functools import partial
-from typing import Annotated
+from dataclasses import dataclass
 
-from agesched.problem import checks
 from agesched.solvers.exact.relaxation.settings import RelaxationSettings
+from agesched.solvers.search.settings import Factor, Positive, Several, Share
 
 INTERPRETER_BYTES = 3e8
-
-Positive = Annotated[float, "above 0"]
-Share = Annotated[float, "from 0 to 1"]
-Factor = Annotated[float, "at least 1"]
-Several = Annotated[int, "at least 2"]
-CHECKS: dict[object, Callable[[str, object], object]] = {
-    bool: checks.flag,
-    float: checks.number,
-    Positive: checks.positive,
-    Share: partial(checks.number, high=1),
-    Factor: partial(checks.number, low=1),
-    int: partial(checks.whole, low=1),
-    Several: partial(checks.whole, low=2),
-}
 
 
 @dataclass(frozen=True)
@@ -259,13 +242,6 @@ class Settings(RelaxationSettings):
     suffix_weight: float = 0.8
     suffix_patience: float = 2.5
     longer_suffix: int = 20
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for field in fields(self):
-            if check := CHECKS.get(field.type):
-                checked = check(field.name, getattr(self, field.name))
-                object.__setattr__(self, field.name, checked)  # such as "false" turned into False
 
     @property
     def memory(self) -> float:

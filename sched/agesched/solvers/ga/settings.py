@@ -6,6 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from agesched.problem import Problem, checks
+from agesched.solvers.search.settings import (
+    CheckedSettings,
+    Positive,
+    Several,
+    Share,
+    Whole,
+)
 
 Population = Callable[[Problem, np.random.Generator], Iterable[int]]
 Crossover = Callable[[np.ndarray, np.ndarray, np.random.Generator], Iterable[int]]
@@ -15,7 +22,7 @@ INFEASIBLE_CHILD = ("redraw", "repair")
 
 
 @dataclass(frozen=True)
-class GeneticSettings:
+class GeneticSettings(CheckedSettings):
     """The settings of ``ga``. Each field is a keyword of `agesched.solve`.
 
     Our copy of the paper lacks its values of N, Pm, G and c. The defaults are the choice of the
@@ -54,33 +61,23 @@ class GeneticSettings:
     """
 
     population: int | Population = 3
-    population_size: int = 50
-    mutation_rate: float = 0.15
+    population_size: Several = 50
+    mutation_rate: Share = 0.15
     stall_generations: int = 25
-    fitness_offset: float = 100.0
+    fitness_offset: Positive = 100.0
     infeasible_child: str = "redraw"
     evaluations: int | None = None
     crossover: Crossover | None = None
     mutation: Mutation | None = None
     attempts: int = 20
-    shuffles: int = 200
-    walk_steps_per_job: int = 10
+    shuffles: Whole = 200
+    walk_steps_per_job: Whole = 10
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if not callable(self.population):
             checks.whole("population", self.population, 1, 4)
-        if self.evaluations is not None:
-            checks.whole("evaluations", self.evaluations)
         checks.one_of("infeasible_child", self.infeasible_child, INFEASIBLE_CHILD)
-        vars(self).update(
-            population_size=checks.whole("population_size", self.population_size, 2),
-            mutation_rate=checks.number("mutation_rate", self.mutation_rate, 0, 1),
-            stall_generations=checks.whole("stall_generations", self.stall_generations, 1),
-            fitness_offset=checks.positive("fitness_offset", self.fitness_offset),
-            attempts=checks.whole("attempts", self.attempts, 1),
-            shuffles=checks.whole("shuffles", self.shuffles),
-            walk_steps_per_job=checks.whole("walk_steps_per_job", self.walk_steps_per_job),
-        )
 
     @property
     def repairs(self) -> bool:

@@ -11,10 +11,16 @@ from agesched.problem import checks
 from agesched.solvers.search.feasibility import offer_feasible
 from agesched.solvers.search.moves import moved
 from agesched.solvers.search.run import Run
+from agesched.solvers.search.settings import (
+    CheckedSettings,
+    Positive,
+    Share,
+    Whole,
+)
 
 
 @dataclass(frozen=True)
-class Annealing:
+class AnnealingSettings(CheckedSettings):
     """The settings of ``sa``. Each field is a keyword of `agesched.solve`.
 
     Attributes
@@ -37,26 +43,19 @@ class Annealing:
     """
 
     evaluations: int | None = None
-    heat: float = 0.5
-    cooling: float = 1e-3
-    swap_share: float = 0.5
+    heat: Positive = 0.5
+    cooling: Share = 1e-3
+    swap_share: Share = 0.5
     sampled_losses: int = 50
-    evaluations_per_job: int = 2_000
-    most_evaluations: int = 200_000
+    evaluations_per_job: Whole = 2_000
+    most_evaluations: Whole = 200_000
 
     def __post_init__(self) -> None:
-        if self.evaluations is not None:
-            checks.whole("evaluations", self.evaluations)
-        checks.positive("heat", self.heat)
+        super().__post_init__()
         checks.positive("cooling", self.cooling)
-        checks.number("cooling", self.cooling, 0, 1)
-        checks.number("swap_share", self.swap_share, 0, 1)
-        checks.whole("sampled_losses", self.sampled_losses, 1)
-        checks.whole("evaluations_per_job", self.evaluations_per_job)
-        checks.whole("most_evaluations", self.most_evaluations)
 
 
-def simulated_annealing(run: Run, settings: Annealing) -> None:
+def simulated_annealing(run: Run, settings: AnnealingSettings) -> None:
     """Walk among the feasible schedules, from the run's best one."""
     if not offer_feasible(run):
         return
@@ -95,7 +94,7 @@ def neighbour(rng: np.random.Generator, order: np.ndarray, swap_share: float) ->
     return moved(order, source, target, is_swap=kind < swap_share)
 
 
-def _progress(run: Run, settings: Annealing) -> Iterator[float]:
+def _progress(run: Run, settings: AnnealingSettings) -> Iterator[float]:
     """Before each move, how much of the search is done: from 0 to 1."""
     evaluations = settings.evaluations
     if evaluations is None and run.time_limit < math.inf:

@@ -4,15 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agesched.problem import checks
 from agesched.solvers.search.feasibility import offer_feasible
 from agesched.solvers.search.moves import costs_of, shuffled
 from agesched.solvers.search.pacing import Pacer
 from agesched.solvers.search.run import Run
+from agesched.solvers.search.settings import (
+    CheckedSettings,
+    Whole,
+)
 
 
 @dataclass(frozen=True)
-class SamplingSettings:
+class SamplingSettings(CheckedSettings):
     """The settings of ``random``. Each field is a keyword of `agesched.solve`.
 
     Attributes
@@ -23,14 +26,8 @@ class SamplingSettings:
         Repair an infeasible order, as ``ga`` does with ``infeasible_child="repair"``.
     """
 
-    evaluations: int = 10_000
+    evaluations: Whole = 10_000
     repair: bool = False
-
-    def __post_init__(self) -> None:
-        vars(self).update(
-            evaluations=checks.whole("evaluations", self.evaluations),
-            repair=checks.flag("repair", self.repair),
-        )
 
 
 def random_search(run: Run, settings: SamplingSettings) -> None:

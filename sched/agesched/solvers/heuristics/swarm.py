@@ -4,15 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agesched.problem import checks
 from agesched.solvers.heuristics.sampling import offer_best
 from agesched.solvers.search.feasibility import offer_feasible
 from agesched.solvers.search.pacing import Pacer
 from agesched.solvers.search.run import Run
+from agesched.solvers.search.settings import (
+    CheckedSettings,
+    Positive,
+    Share,
+    Whole,
+)
 
 
 @dataclass(frozen=True)
-class SwarmSettings:
+class SwarmSettings(CheckedSettings):
     """The settings of ``pso``. Each field is a keyword of `agesched.solve`.
 
     Attributes
@@ -30,22 +35,12 @@ class SwarmSettings:
         The most by which a key changes in one step. At 1, a job can just cross the whole schedule.
     """
 
-    evaluations: int = 50_000
+    evaluations: Whole = 50_000
     particles: int = 50
-    inertia: float = 0.73
+    inertia: Share = 0.73
     own_pull: float = 1.5
     swarm_pull: float = 1.5
-    top_speed: float = 1.0
-
-    def __post_init__(self) -> None:
-        vars(self).update(
-            evaluations=checks.whole("evaluations", self.evaluations),
-            particles=checks.whole("particles", self.particles, 1),
-            inertia=checks.number("inertia", self.inertia, 0, 1),
-            own_pull=checks.number("own_pull", self.own_pull, 0, 4),
-            swarm_pull=checks.number("swarm_pull", self.swarm_pull, 0, 4),
-            top_speed=checks.positive("top_speed", self.top_speed),
-        )
+    top_speed: Positive = 1.0
 
 
 def particle_swarm(run: Run, settings: SwarmSettings) -> None:

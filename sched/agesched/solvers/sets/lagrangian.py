@@ -77,7 +77,7 @@ class _JobsLeft(NamedTuple):
 
 
 def tuned_multipliers(
-    run: Run, network: BucketNetwork, start: Array, most_rounds: int, steering: SetSearchSettings
+    run: Run, network: BucketNetwork, start: Array, settings: SetSearchSettings
 ) -> Array:
     """Multipliers with a higher bound than those at the `start`. The run must have a schedule."""
 
@@ -85,15 +85,15 @@ def tuned_multipliers(
         paths = _shortest_paths(run, network, multipliers)
         return paths.bound, paths.subgradient
 
-    reach = steering.first_reach
-    least_rounds = steering.first_tuning_rounds
+    reach = settings.first_reach
+    least_rounds = settings.first_tuning_rounds
     if start.any():
-        reach = steering.later_reach
-        least_rounds = steering.later_tuning_rounds
+        reach = settings.later_reach
+        least_rounds = settings.later_tuning_rounds
     scale = np.sqrt(network.levels.height)  # a longer job tends to need a greater multiplier
     target = run.cost - run.pricer.start[COST]
     ascent = Ascent(evaluate, start, scale, target, reach)
-    for _ in islice(ascent.rounds(run.check, least_rounds), most_rounds):
+    for _ in islice(ascent.rounds(run.check, least_rounds), settings.tuning_rounds):
         pass  # each round moves the ascent on
     return ascent.multipliers
 

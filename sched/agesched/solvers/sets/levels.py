@@ -29,7 +29,7 @@ class WorkLevels(NamedTuple):
     arcs_per_bucket: int  # at most, in a network that has one bucket to a level and last job
 
 
-def levels_of(run: Run, most_arcs: float, steering: SetSearchSettings) -> WorkLevels | None:
+def levels_of(run: Run, most_arcs: float, settings: SetSearchSettings) -> WorkLevels | None:
     """None if the normal times add up in too many ways. No promise lets us round the work."""
     n = run.instance.n
     times = run.instance.processing
@@ -40,9 +40,9 @@ def levels_of(run: Run, most_arcs: float, steering: SetSearchSettings) -> WorkLe
     base = 1 + is_counted.sum()
     last_jobs = n if "last" in run.pricer.reads else 1
     arcs_per_level = last_jobs * n
-    most_levels = min(steering.most_levels, most_arcs / arcs_per_level)
+    most_levels = min(settings.most_levels, most_arcs / arcs_per_level)
     # One schedule alone passes n + 1 levels.
-    if n >= most_levels or (units % 1).any() or base * units.sum() > steering.most_height:
+    if n >= most_levels or (units % 1).any() or base * units.sum() > settings.most_height:
         return None
 
     height = base * units.astype(int) + is_counted

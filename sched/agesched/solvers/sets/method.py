@@ -7,7 +7,6 @@ from contextlib import suppress
 import numpy as np
 
 from agesched.problem.promises import BrokenPromise
-from agesched.solvers.exact.settings import Settings
 from agesched.solvers.heuristics.ils.search import search_on
 from agesched.solvers.search.feasibility import offer_feasible
 from agesched.solvers.search.pareto import SetSearch, greatest_width
@@ -18,12 +17,8 @@ from agesched.solvers.sets.levels import levels_of
 from agesched.solvers.sets.network import BYTES_PER_ARC, network_of
 from agesched.solvers.sets.settings import SetSearchSettings
 
-USUAL_STEERING = SetSearchSettings()
 
-
-def prove_by_sets(
-    run: Run, settings: Settings, steering: SetSearchSettings = USUAL_STEERING
-) -> None:
+def prove_by_sets(run: Run, settings: SetSearchSettings) -> None:
     """Prove the optimum, or stop at a limit with the best schedule and a valid bound.
 
     Each round runs a search over sets, then the local search, and then builds a finer bound. The
@@ -32,12 +27,12 @@ def prove_by_sets(
     with suppress(GaveUp):  # the search finds a schedule too, or proves that there is none
         offer_feasible(run, settings.memory)
     n = run.instance.n
-    widest = greatest_width(run.pricer, (1 - steering.network_memory) * settings.memory)
-    if run.time_limit == math.inf and n > steering.provable_jobs:
-        widest = 1 + int(widest * (steering.provable_jobs / n) ** 4)
+    widest = greatest_width(run.pricer, (1 - settings.network_memory) * settings.memory)
+    if run.time_limit == math.inf and n > settings.provable_jobs:
+        widest = 1 + int(widest * (settings.provable_jobs / n) ** 4)
     width = 1 + settings.forward_width**2 // n**2  # a search takes about width · n² steps
-    iterations = steering.first_iterations
-    finer_bounds = _ever_finer_bounds(run, settings, steering)
+    iterations = settings.first_iterations
+    finer_bounds = _ever_finer_bounds(run, settings)
     bound = None
     while not run.settled:
         with measured(run, "search over sets"):
@@ -52,9 +47,9 @@ def prove_by_sets(
         if run.pricer.has_bound:
             with measured(run, "tuning"):
                 bound = next(finer_bounds, bound)
-        is_near_all_sets = 2**n < steering.sets_per_width * width
-        width = widest if is_near_all_sets else steering.width_growth * width
-        iterations = min(steering.effort_growth * iterations, steering.most_iterations)
+        is_near_all_sets = 2**n < settings.sets_per_width * width
+        width = widest if is_near_all_sets else settings.width_growth * width
+        iterations = min(settings.effort_growth * iterations, settings.most_iterations)
 
 
 def search_once(run: Run, width: int, bound: LagrangianBound | None) -> None:
@@ -66,22 +61,20 @@ def search_once(run: Run, width: int, bound: LagrangianBound | None) -> None:
     run.raise_bound(search.dropped)
 
 
-def _ever_finer_bounds(
-    run: Run, settings: Settings, steering: SetSearchSettings
-) -> Iterator[LagrangianBound]:
+def _ever_finer_bounds(run: Run, settings: SetSearchSettings) -> Iterator[LagrangianBound]:
     """A bound for each round, while one can be had. Each raises the run's bound as it is tuned."""
     n = run.instance.n
-    most_arcs = min(settings.vertices, steering.network_memory * settings.memory / BYTES_PER_ARC)
-    levels = levels_of(run, most_arcs, steering)
+    most_arcs = min(settings.vertices, settings.network_memory * settings.memory / BYTES_PER_ARC)
+    levels = levels_of(run, most_arcs, settings)
     if levels is None:
         run.notes.append("no Lagrangian bound: the normal times add up in too many ways")
         return
     multipliers = np.zeros(n)
-    arcs = steering.first_network_effort / n
+    arcs = settings.first_network_effort / n
     buckets = 0
     while True:
         affordable = max(1, int(min(arcs, most_arcs) / levels.arcs_per_bucket))
-        if affordable > steering.least_refinement * buckets:
+        if affordable > settings.least_refinement * buckets:
             buckets = affordable
             try:
                 network = network_of(run, levels, buckets)
@@ -91,8 +84,7 @@ def _ever_finer_bounds(
                 run.notes.append(f"no Lagrangian bound, which tries states of no schedule: {error}")
                 return
             if run.cost < math.inf:  # a tuning needs a cost to aim at
-                rounds = settings.tuning_rounds
-                multipliers = tuned_multipliers(run, network, multipliers, rounds, steering)
+                multipliers = tuned_multipliers(run, network, multipliers, settings)
             bound = bound_at(run, network, multipliers)
         yield bound
-        arcs *= steering.effort_growth
+        arcs *= settings.effort_growth

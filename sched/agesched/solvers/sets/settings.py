@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass
 
-from agesched.problem import checks
+from agesched.solvers.exact.settings import Settings
+from agesched.solvers.search.settings import (
+    Several,
+    Share,
+)
 
 
 @dataclass(frozen=True)
-class SetSearchSettings:
+class SetSearchSettings(Settings):
     """How the effort grows from round to round. None of them changes the optimum that is proven.
 
-    The user's keywords (``memory_limit``, ``local_search``, ``forward_width``, ``vertices`` and
-    ``tuning_rounds``) are those of the method ``exact``, and come from its settings.
+    Of `Settings`, the search over sets reads ``memory_limit``, ``local_search``, ``forward_width``,
+    ``vertices`` and ``tuning_rounds``.
 
     Attributes
     ----------
@@ -45,10 +49,10 @@ class SetSearchSettings:
         The rounds that a tuning makes before it may count as stalled.
     """
 
-    width_growth: int = 8
+    width_growth: Several = 8
     sets_per_width: float = 400
     provable_jobs: int = 30
-    network_memory: float = 0.25
+    network_memory: Share = 0.25
     effort_growth: int = 4
     first_iterations: int = 8
     most_iterations: int = 5000
@@ -60,9 +64,3 @@ class SetSearchSettings:
     later_reach: float = 0.5
     first_tuning_rounds: int = 8
     later_tuning_rounds: int = 3
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            checks.positive(name, value)
-        checks.whole("width_growth", self.width_growth, low=2)  # or the rounds would never end
-        checks.number("network_memory", self.network_memory, high=1)

@@ -4,14 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agesched.problem import checks
 from agesched.solvers.exact.relaxation.time_multipliers import LEVELS
+from agesched.solvers.search.settings import (
+    CheckedSettings,
+    Share,
+)
 
 LOW_LEVELS = np.expm1(np.linspace(0, np.log1p(4.8), LEVELS - 4)).tolist()  # 0, 0.17, 0.38, ..., 4.8
 
 
 @dataclass(frozen=True)
-class RelaxationSettings:
+class RelaxationSettings(CheckedSettings):
     """They trade the strength of the bound against its time. It is valid with any of them.
 
     Attributes
@@ -36,20 +39,18 @@ class RelaxationSettings:
     """
 
     level_multiples: tuple[float, ...] = (*LOW_LEVELS, 6.3, 9.5, 18, 50)
-    propagate_again: float = 0.98
+    propagate_again: Share = 0.98
     jobs_per_stage: int = 4
     most_stages: int = 24
     most_suffixes: int = 4
     jobs_per_suffix: int = 8
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         levels = np.array(self.level_multiples, float)
         is_rising = levels.shape == (LEVELS,) and (np.diff(levels) > 0).all()
         if not (is_rising and levels[0] == 0 and np.isfinite(levels).all()):
             raise ValueError(f"level_multiples must be {LEVELS} finite numbers that rise from 0")
-        checks.number("propagate_again", self.propagate_again, 0, 1)
-        for name in ("jobs_per_stage", "most_stages", "most_suffixes", "jobs_per_suffix"):
-            checks.whole(name, getattr(self, name), low=1)
 
 
 DEFAULTS = RelaxationSettings()

@@ -27,8 +27,6 @@ from agesched.solvers.search.feasibility import offer_feasible
 from agesched.solvers.search.jobs import Jobs, sequence_cost
 from agesched.solvers.search.run import Run
 
-UNTIMED_ITERATIONS = 500  # where another method ends with this one, and has no time limit
-
 
 def iterated_local_search(run: Run, settings: LocalSearchSettings) -> None:
     """Improve one schedule by insertions and swaps, with random kicks between descents."""
@@ -43,7 +41,7 @@ def search_on(run: Run, iterations: float, settings: LocalSearchSettings = DEFAU
     if run.is_native:
         LocalSearch(run, settings).finish(iterations)
     else:
-        reheat(run, settings.moves_per_iteration * iterations)
+        reheat(run, settings.moves_per_iteration * iterations, settings)
 
 
 def touch_local_search(run: Run) -> None:

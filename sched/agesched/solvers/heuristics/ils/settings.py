@@ -1,31 +1,17 @@
 """The options of ``ils``."""
 
-import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from agesched.problem import checks
-
-# Beyond these limits a share makes no sense, a loop does not end, or a mesh has no cell.
-LEAST_COUNTS = {"first_knots": 2, "most_knots": 6, "tuning_rounds": 2}  # of the others, 1
-RANGES = {
-    "temperature": (0, math.inf),
-    "trade_share": (0, 1),
-    "long_kick_share": (0, 1),
-    "least_gain": (1e-12, 1),
-    "lateness_price": (1, math.inf),
-    "gentle_share": (0, 1),
-    "least_low_price": (1e-3, math.inf),
-    "greatest_low_price": (1e-3, math.inf),
-    "price_rise": (1.01, math.inf),
-    "halved_cells": (0.01, 1),
-}
+from agesched.solvers.heuristics.ils.reheating.settings import ReheatingSettings
+from agesched.solvers.search.settings import Factor, Positive, Several, Share
 
 
 @dataclass(frozen=True)
-class LocalSearchSettings:
+class LocalSearchSettings(ReheatingSettings):
     """The settings of ``ils``. Each field is a keyword of `agesched.solve`.
 
-    On a variant, only the first two act.
+    On a variant, the first two act, and those of `ReheatingSettings`.
 
     Attributes
     ----------
@@ -88,11 +74,11 @@ class LocalSearchSettings:
     moves_per_iteration: int = 20
     temperature: float = 0.05
 
-    trade_share: float = 0.4
+    trade_share: Share = 0.4
     rivals: int = 8
     kick_moves: int = 4
     kick_reach: int = 30
-    long_kick_share: float = 0.2
+    long_kick_share: Share = 0.2
 
     wake_radius: int = 2
     woken_tardy_jobs: int = 10
@@ -100,34 +86,30 @@ class LocalSearchSettings:
     confirmations: int = 3
     least_gain: float = 1e-8
 
-    lateness_price: float = 1e4
-    gentle_share: float = 0.4
-    least_low_price: float = 0.5
+    lateness_price: Factor = 1e4
+    gentle_share: Share = 0.4
+    least_low_price: Positive = 0.5
     greatest_low_price: float = 5.0
     price_rise: float = 3.0
     woken_per_rise: int = 30
 
     rankings: int = 400
     fluid_from: int = 30
-    first_knots: int = 30
+    first_knots: Several = 30
     halved_cells: float = 0.3
     most_knots: int = 520
     jobs_per_knot: int = 2
     job_knot_pairs: int = 1_200_000
-    tuning_rounds: int = 5
+    tuning_rounds: Several = 5
 
     def __post_init__(self) -> None:
-        if self.iterations is not None:
-            checks.whole("iterations", self.iterations)
-        checked = vars(self)
-        for field in fields(self):
-            name = field.name
-            value = checked[name]
-            if field.type is int:
-                checked[name] = checks.whole(name, value, LEAST_COUNTS.get(name, 1))
-            elif field.type is float:
-                checked[name] = checks.number(name, value, *RANGES[name])
+        super().__post_init__()
+        # Beyond these limits a loop does not end, or a mesh has no cell.
+        checks.number("least_gain", self.least_gain, 1e-12, 1)
         checks.number("greatest_low_price", self.greatest_low_price, self.least_low_price)
+        checks.number("price_rise", self.price_rise, 1.01)
+        checks.number("halved_cells", self.halved_cells, 0.01, 1)
+        checks.whole("most_knots", self.most_knots, 6)
 
 
 DEFAULTS = LocalSearchSettings()

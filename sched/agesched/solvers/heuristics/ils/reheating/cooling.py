@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agesched.solvers.heuristics.annealing import Annealing, neighbour, simulated_annealing
+from agesched.solvers.heuristics.annealing import AnnealingSettings, neighbour, simulated_annealing
 from agesched.solvers.heuristics.ils.reheating.metropolis import (
     Acceptance,
     chain_from,
@@ -15,16 +15,16 @@ from agesched.solvers.heuristics.ils.reheating.settings import ReheatingSettings
 from agesched.solvers.search.pacing import Pacer
 from agesched.solvers.search.run import Run
 
-USUAL_SETTINGS = ReheatingSettings()
 ROUNDING = 1e-9  # of a cost; a smaller difference is no loss
 
 
-def reheat(run: Run, moves_per_job: float, settings: ReheatingSettings = USUAL_SETTINGS) -> None:
+def reheat(run: Run, moves_per_job: float, settings: ReheatingSettings) -> None:
     """Improve the run's best schedule. With infinitely many moves, go on until the time is up."""
     n = run.instance.n
     if not run.jobs.curve.is_compiled:
         evaluations = moves_per_job * n / settings.plain_move
-        simulated_annealing(run, Annealing(int(evaluations) if evaluations < math.inf else None))
+        budget = int(evaluations) if evaluations < math.inf else None
+        simulated_annealing(run, AnnealingSettings(budget))
         return
     pacer = Pacer(run.check)
     length = settings.first_moves

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
-from agesched.problem import checks
+from agesched.solvers.search.settings import (
+    CheckedSettings,
+    Positive,
+)
 
 
 @dataclass(frozen=True)
-class ReheatingSettings:
+class ReheatingSettings(CheckedSettings):
     """A *cooling* is one run of annealing. A *loss* is what a move adds to the cost.
 
     Attributes
@@ -43,15 +46,11 @@ class ReheatingSettings:
     growth: int = 8
     most_moves: int = 40_000
     sample: int = 100
-    hot: float = 0.5
-    cold: float = 1e-3
-    cold_per_job: float = 3e-3
+    hot: Positive = 0.5
+    cold: Positive = 1e-3
+    cold_per_job: Positive = 3e-3
     disorder_price: float = 0.3
     far_apart: int = 10
     least_batches: int = 30
     positions_per_batch: int = 1_000_000
-    plain_move: float = 100
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            checks.positive(name, value)
+    plain_move: Positive = 100
