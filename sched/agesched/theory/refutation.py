@@ -28,7 +28,7 @@ class Refutation:
     culprit
         The name of the rule or bound that is wrong.
     order
-        The node at which it is wrong.
+        The node at which it is wrong: the first jobs of a schedule.
     cause
         What it does there, in words.
     """
@@ -106,7 +106,7 @@ def refute(
     >>> from agesched import theory
     >>> instance = sched.Instance([2, 10], due=[10, 10], weight=[3, 10], alpha=0)
     >>> theory.refute([instance], bound="paper").cause
-    'There published bound gives 20, but the schedule [1, 0] costs 6.'
+    'At that node, published bound gives 20, but the schedule [1, 0] costs 6.'
     """
     settings = BranchAndBoundSettings(properties, "none" if bound is None else bound, rules=rules)
     problems = _problems(models)
@@ -115,19 +115,20 @@ def refute(
     bound_name = name_of(bound) if callable(bound) else BOUND_NAMES.get(bound, "")
     if not problems or not (names or bound_name):
         raise ValueError("there is nothing to check: give models, and a rule or a bound")
-    is_papers = settings.properties or settings.bound in ("valid", "paper")
-    if is_papers and any(isinstance(problem, Variant) for problem in problems):
+    uses_paper_pruning = settings.properties or settings.bound in ("valid", "paper")
+    if uses_paper_pruning and any(isinstance(problem, Variant) for problem in problems):
         raise ValueError("the paper's properties and bounds need the standard problem")
 
     fired = []  # for each feasible model, whether each rule has removed a node
     for problem in sorted(problems, key=len):
         audit = audit_of(problem, settings)
         if audit.costs.min() < math.inf:
-            fired.append(audit.removed.any(axis=(1, 2)))
+            fired.append([nodes.any() for nodes in audit.removed])
             if found := _wrong_bound(audit, bound_name) or _wrong_rules(audit, names):
                 return Refutation(problem, *found)
     if not fired:
         return Untested(bound_name or names[0], "no model is feasible")
+    # The paper's properties come after the user's rules, and need not fire.
     for name, has_fired in zip(own_names, np.any(fired, axis=0), strict=False):
         if not has_fired:
             return Untested(name, f"it never fired on the {len(fired)} feasible models")
@@ -149,14 +150,14 @@ def _problems(models: Any) -> list[Problem]:
 
 def _wrong_bound(audit: Audit, name: str) -> Fault | None:
     """The first of the smallest nodes whose bound is too high, with its best completion."""
-    is_wrong = audit.bounds > audit.highest_equal[:, np.newaxis]
+    is_wrong = audit.bounds > audit.costs_with_tolerance[:, np.newaxis]
     if not is_wrong.any():
         return None
     size = is_wrong.any(axis=0).argmax()
     row = np.where(is_wrong[:, size], audit.costs, math.inf).argmin()
     order = audit.orders[row].tolist()
     cause = (
-        f"There {name} gives {audit.bounds[row, size]:.7g}, "
+        f"At that node, {name} gives {audit.bounds[row, size]:.7g}, "
         f"but the schedule {order} costs {audit.costs[row]:.7g}."
     )
     return name, tuple(order[:size]), cause
@@ -167,10 +168,12 @@ def _wrong_rules(audit: Audit, names: list[str]) -> Fault | None:
     everyone = list(range(len(names)))
     best = audit.costs.argmin()
     for group in [*([rule] for rule in everyone), everyone]:
-        removed = audit.removed[group]
-        least_kept = audit.costs[~removed.any(axis=(0, 2))].min(initial=math.inf)
-        if least_kept <= audit.highest_equal[best]:
+        removed = audit.removed[group]  # by rule, by order, and by the size of the node
+        is_lost = removed.any(axis=(0, 2))  # an order goes with any of its nodes
+        least_kept = audit.costs[~is_lost].min(initial=math.inf)
+        if least_kept <= audit.costs_with_tolerance[best]:
             continue
+        # The smallest node of the optimal order that is removed, and the first rule to do so.
         size, first = np.argwhere(removed[:, best].T)[0]
         name = names[group[first]]
         order = audit.orders[best].tolist()

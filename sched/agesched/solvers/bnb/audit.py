@@ -23,7 +23,7 @@ class Audit(NamedTuple):
 
     orders: Array  # all n! of them
     costs: Array  # of each; infinite if it is infeasible
-    highest_equal: Array  # each cost, plus what rounding could add to it
+    costs_with_tolerance: Array  # each cost, plus what rounding could add to it
     bounds: Array  # by row and size
     removed: Array  # by rule, row and size. The user's rules stand before the paper's properties.
 
@@ -41,7 +41,7 @@ def audit_of(problem: Problem, settings: BranchAndBoundSettings) -> Audit:
     audit = Audit(
         orders,
         costs=costs * run.cost_unit,
-        highest_equal=(costs + run.allowance(costs)) * run.cost_unit,
+        costs_with_tolerance=(costs + run.allowance(costs)) * run.cost_unit,
         bounds=np.full(shape, -math.inf),
         removed=np.zeros((len(rules) + len(properties), *shape), bool),
     )
@@ -80,7 +80,7 @@ def _ask_own(run: Run, settings: BranchAndBoundSettings, audit: Audit) -> None:
     try:
         ask(own.data, run.jobs, path, audit)
     except Exception as error:
-        own.explain(error)
+        own.raise_named(error)
 
 
 @functools.cache

@@ -126,7 +126,7 @@ class OwnFunctions:
         self.root_bound = self._checked(self._bound, root, loops.data.jobs)
         self.data.bounds[0] = self.root_bound
 
-    def explain(self, error: Exception) -> NoReturn:
+    def raise_named(self, error: Exception) -> NoReturn:
         """Raise an error that names the function and the node, for one from the `parts`."""
         size = int(self._path.placed.sum())
         if isinstance(error, _BoundAboveCost):

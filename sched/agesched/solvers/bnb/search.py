@@ -30,7 +30,7 @@ class Findings(NamedTuple):
     """What the search has found so far."""
 
     best: Array  # the cheapest sequence
-    fates: Array  # how many nodes have met each fate
+    fates: Array  # how many nodes were kept, and how many each property, bound or rule removed
     tolerance_unit: float  # as in `Run`: it says how much cheaper a better sequence must be
 
 
@@ -42,7 +42,7 @@ def branch_and_bound(run: Run, settings: BranchAndBoundSettings) -> None:
             "the status and the lower bound rest on your rules and bound, "
             "which theory.refute can test"
         )
-    run.trusted = settings.bound != "paper"
+    run.trusted = settings.bound != "paper"  # the published bound can cut off the optimum
     if isinstance(run.problem, Variant):
         _search_variant(run, settings)
     else:
@@ -51,8 +51,10 @@ def branch_and_bound(run: Run, settings: BranchAndBoundSettings) -> None:
     if has_own_pruning and run.cost == math.inf:
         with suppress(GaveUp):
             if find_feasible(run, run.jobs) is not None:
-                raise ValueError("your rules removed every feasible schedule: see theory.refute")
-    # No bound prunes until a first schedule is known, so infeasibility is proven in any case.
+                raise ValueError(
+                    "your rules or bound removed every feasible schedule: see theory.refute"
+                )
+    # The published bound prunes nothing until a schedule is known, so it does prove infeasibility.
     if run.trusted or run.cost == math.inf:
         run.prove()
 
@@ -62,7 +64,7 @@ def _search_instance(run: Run, settings: BranchAndBoundSettings) -> None:
     if settings.properties is None and not settings.rules:
         settings = replace(settings, properties=PROPERTIES)
     curve = run.jobs.curve
-    has_interchanges = min(settings.properties or [5]) <= 4
+    has_interchanges = any(number <= 4 for number in settings.properties or ())
     if has_interchanges and not (curve.longest_first or curve.shortest_first):
         run.notes.append("properties 1 to 4 are off: the curve's shape gives no quickest order")
     if not (curve.never_falls or curve.never_rises):
@@ -72,9 +74,9 @@ def _search_instance(run: Run, settings: BranchAndBoundSettings) -> None:
 
 
 def _search_variant(run: Run, settings: BranchAndBoundSettings) -> None:
-    """Its step says what is late and what that costs, so the jobs here have neither."""
+    """The variant's step decides cost and feasibility, so the weights and deadlines are removed."""
     if settings.properties or settings.bound == "paper" or not run.jobs.curve.is_compiled:
-        run.require_native("bnb with the paper's rules")
+        run.require_native("bnb with the paper's rules")  # which refuses any variant
     if not callable(settings.bound):
         is_bounded = settings.bound == "valid" and run.pricer.additive
         settings = replace(settings, bound=cost_so_far if is_bounded else no_bound)
@@ -98,7 +100,7 @@ def _search(run: Run, jobs: Jobs, settings: BranchAndBoundSettings) -> None:
         run.check()
         for part in pacer.slices(STEPS_PER_CALL // n + 1):
             nodes = part.stop - part.start
-            depth, cost = _explored(own, jobs, pruning, path, findings, depth, cost, nodes)
+            depth, cost = _call_explore(own, jobs, pruning, path, findings, depth, cost, nodes)
             if cost < run.cost:
                 run.offer(findings.best)
             run.nodes = findings.fates.sum()
@@ -131,7 +133,7 @@ def _fate_names(settings: BranchAndBoundSettings) -> list[str]:
     return names
 
 
-def _explored(own: OwnFunctions | None, *arguments: Any) -> tuple[int, float]:
+def _call_explore(own: OwnFunctions | None, *arguments: Any) -> tuple[int, float]:
     """Call the form of `explore` that suits the user's functions."""
     form: Any = _explore_cached
     if own is None:
@@ -140,7 +142,7 @@ def _explored(own: OwnFunctions | None, *arguments: Any) -> tuple[int, float]:
     try:
         return form(*arguments, own.parts.visit, own.data)
     except Exception as error:
-        own.explain(error)
+        own.raise_named(error)
 
 
 def explore(
@@ -150,21 +152,21 @@ def explore(
     findings: Findings,
     depth: int,
     best_cost: float,
-    nodes: int,
+    node_budget: int,
     visit: Any,
     own_data: Any,
 ) -> tuple[int, float]:
-    """Generate so many `nodes`, from the path's node of `depth` jobs on.
+    """Generate at most `node_budget` nodes, from the path's node of `depth` jobs on.
 
     Returns the depth at which to resume, or DONE, and the best cost. `visit` asks the user's
-    functions about a node, if there are any.
+    functions about a node, if there are any. On a variant it also sets the node's cost.
     """
     n = len(path.sequence)
-    while depth != DONE and nodes > 0:
+    while depth != DONE and node_budget > 0:
         job = path.sequence[depth]
         if job != NO_JOB:
             path.placed[job] = False
-        job += 1
+        job += 1  # NO_JOB is -1, so the first child is job 0
         while job < n and path.placed[job]:
             job += 1
         if job == n:  # every child has been tried
@@ -178,7 +180,7 @@ def explore(
         if visit is not None and fate == KEPT:
             fate = visit(own_data, jobs, path, depth + 1, cutoff)
         findings.fates[fate] += 1
-        nodes -= 1
+        node_budget -= 1
         if fate != KEPT:
             continue
 

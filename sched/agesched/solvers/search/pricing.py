@@ -2,6 +2,8 @@
 
 A *state* is what a partial schedule leaves behind: its cost, then its clock or clocks. A method
 that needs no more than this interface serves every problem.
+
+For an instance, costs and clocks are in the units of its `Jobs`, and not in the user's.
 """
 
 import math
@@ -21,16 +23,20 @@ from agesched.solvers.search.pacing import Pacer
 PLAIN_SLOWDOWN = 40  # of a loop over a step that numba cannot compile
 
 
-class Turns(NamedTuple):
-    """Continuations of some partial schedules. Several may continue the same one."""
+class Continuations(NamedTuple):
+    """Ways to go on from some partial schedules. Several may continue the same one.
+
+    Those that do must meet the same factors. So either each runs a single job, whose factor the
+    partial schedule fixes, or each has a partial schedule to itself.
+    """
 
     # For each continuation:
     rows: Array  # the partial schedule that it continues, as an index into the fields below
-    jobs: Array  # a row of the jobs that it runs
+    tails: Array  # a row of the jobs that it runs
     # For each partial schedule:
     states: Array
-    factors: Array  # a row, with the factor of each job that a continuation runs
-    work: Array
+    factors: Array  # a row, with the aging factor at each place of a tail
+    work: Array  # the sum of the normal times so far
     position: Array  # the number of jobs done
     last: Array  # the job just done, or NO_JOB
 
@@ -52,9 +58,10 @@ class Pricer:
     additive
         Whether the cost of a job is 0 or more, whatever the cost so far.
     has_bound
-        Whether it is also monotone, so that a Lagrangian bound is valid.
+        Whether, besides, a state that is no greater leads to states that are no greater. A
+        Lagrangian bound needs both.
     takes_before
-        Whether a step may depend on more than the state and the set of earlier jobs.
+        Whether a step has a fifth argument, a `Before`, and so may depend on the last job.
     cost_noise
         An error in a cost near 0 that rounding may cause, beyond the usual tolerance.
     steps_per_call
@@ -67,24 +74,24 @@ class Pricer:
     takes_before = False
     cost_noise = 0.0
     steps_per_call = 200_000
-    stepper: StepLoops  # only for a variant
+    loops: StepLoops  # only for a variant
 
     def __init__(
         self, instance: Instance, jobs: Jobs, check: Callable[[], None] = lambda: None
     ) -> None:
-        """However slow a user's function is, `check` is called often, but never for one row."""
+        """`check` is called between slices of a batch. A single order is never interrupted."""
         self.instance = instance
         self.jobs = jobs
         self._curve_pacer = Pacer(check)
 
     @property
     def reads(self) -> frozenset[str]:
-        """The fields of ``before`` on which a step depends."""
+        """The fields of `Before` on which a step depends."""
         return frozenset()
 
     def costs(self, orders: Array) -> Array:
         """The objective of each row; infinite if it is infeasible."""
-        if not self.jobs.curve.is_compiled:
+        if not self.jobs.curve.is_compiled:  # an aging function that only Python can evaluate
             return self.walk(orders)[0]
         costs = np.empty(len(orders))
         sequence_costs(self.jobs, orders, costs)
@@ -96,9 +103,9 @@ class Pricer:
         factors = np.empty(orders.shape)
         for part in self._curve_pacer.slices(count):
             factors[part] = self.instance.factors_along(orders[part])
-        from_the_start = Turns(
+        from_the_start = Continuations(
             rows=np.arange(count),
-            jobs=orders,
+            tails=orders,
             states=np.full((count, len(self.start)), self.start),
             factors=factors,
             work=np.zeros(count),
@@ -108,13 +115,17 @@ class Pricer:
         outcomes = self.advance(from_the_start)
         return outcomes.states[:, 0], outcomes.placed
 
-    def advance(self, turns: Turns) -> Outcomes:
+    def advance(self, continuations: Continuations) -> Outcomes:
         """Run each continuation."""
-        paid, clock = turns.states[turns.rows].T
-        durations = self.jobs.processing[turns.jobs] * turns.factors[turns.rows]
+        paid, clock = continuations.states[continuations.rows].T
+        durations = (
+            self.jobs.processing[continuations.tails] * continuations.factors[continuations.rows]
+        )
         ends = clock[:, np.newaxis] + durations.cumsum(axis=1)
-        costs = self.jobs.weight[turns.jobs] * np.maximum(0, ends - self.jobs.due[turns.jobs])
-        costs[ends > self.jobs.deadline[turns.jobs]] = math.inf
+        costs = self.jobs.weight[continuations.tails] * np.maximum(
+            0, ends - self.jobs.due[continuations.tails]
+        )
+        costs[ends > self.jobs.deadline[continuations.tails]] = math.inf
         added = costs.cumsum(axis=1)
         states = np.column_stack([paid + added[:, -1], ends[:, -1]])
         return Outcomes(states, placed=np.isfinite(added).sum(axis=1))
@@ -128,41 +139,47 @@ class VariantPricer(Pricer):
         self.start = variant.start
         self.additive = variant.additive
         self.has_bound = variant.additive and variant.monotone
-        self.stepper = StepLoops(variant)
-        self.takes_before = self.stepper.stepper.takes_before
-        self.cost_noise = self.stepper.data.cost_noise
-        if not self.stepper.is_compiled:
+        self.loops = StepLoops(variant)
+        self.takes_before = self.loops.stepper.takes_before
+        self.cost_noise = self.loops.data.cost_noise
+        if not self.loops.is_compiled:
             self.steps_per_call //= PLAIN_SLOWDOWN
         self._pacers: dict[int, Pacer] = defaultdict(lambda: Pacer(check))  # by jobs in a row
 
     @property
     def reads(self) -> frozenset[str]:
-        return self.stepper.stepper.reads
+        return self.loops.stepper.reads
 
     def costs(self, orders: Array) -> Array:
         return self.walk(orders)[0]
 
-    def advance(self, turns: Turns) -> Outcomes:
-        count, length = turns.jobs.shape
+    def advance(self, continuations: Continuations) -> Outcomes:
+        count, length = continuations.tails.shape
         outcomes = Outcomes(np.empty((count, len(self.start))), np.empty(count, int))
         for part in self._pacers[length].slices(count):
-            self.stepper.call(_walking, turns, part.start, part.stop, outcomes)
+            self.loops.call(_walking, continuations, part.start, part.stop, outcomes)
         return outcomes
 
 
 def _walking(step: Any, as_state: Any) -> Callable[..., None]:
-    def walk(data: StepData, turns: Turns, first: int, stop: int, outcomes: Outcomes) -> None:
+    """Build the loop around one step, so that `StepLoops.call` can compile the two together."""
+
+    def walk(
+        data: StepData, continuations: Continuations, first: int, stop: int, outcomes: Outcomes
+    ) -> None:
         """Fill in the outcomes of the continuations from `first` up to `stop`."""
         for index in range(first, stop):
-            row = turns.rows[index]
-            state = as_state(turns.states, row)
-            work = turns.work[row]
-            last = turns.last[row]
+            row = continuations.rows[index]
+            state = as_state(continuations.states, row)
+            work = continuations.work[row]
+            last = continuations.last[row]
             placed = 0
-            while placed < turns.jobs.shape[1]:
-                job = turns.jobs[index, placed]
-                position = turns.position[row] + placed
-                state = step(state, job, turns.factors[row, placed], data, work, position, last)
+            while placed < continuations.tails.shape[1]:
+                job = continuations.tails[index, placed]
+                position = continuations.position[row] + placed
+                state = step(
+                    state, job, continuations.factors[row, placed], data, work, position, last
+                )
                 if state[0] == math.inf:
                     break
                 work += data.jobs.processing[job]

@@ -91,7 +91,7 @@ class Run:
             self.is_native = False
             self.cost_unit = AS_GIVEN.cost
             self.tolerance_unit = 0.0
-            self.warn(self.pricer.stepper.stepper.code.notes)
+            self.warn(self.pricer.loops.stepper.code.notes)
         else:
             self._started = _clock()
             units = units_of(problem)

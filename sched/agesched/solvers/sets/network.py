@@ -17,7 +17,7 @@ import numpy as np
 from agesched.problem.stepping import NO_JOB
 from agesched.solvers.runtime.compiled import Array
 from agesched.solvers.search.pareto.labels import COST, joined
-from agesched.solvers.search.pricing import Turns
+from agesched.solvers.search.pricing import Continuations
 from agesched.solvers.search.run import Run
 from agesched.solvers.sets.levels import NO_LEVEL, WorkLevels
 from agesched.solvers.sets.vertices import START, Vertices, fill_level, only_start
@@ -62,16 +62,16 @@ def network_of(run: Run, levels: WorkLevels, buckets: int) -> BucketNetwork:
     for level, total in enumerate(np.flatnonzero(levels.level_at > 0), start=1):
         run.check()
         sources, jobs = _ways_into(total, levels, vertices, last_job)
-        turns = Turns(
+        continuations = Continuations(
             rows=sources,
-            jobs=jobs[:, np.newaxis],
+            tails=jobs[:, np.newaxis],
             states=vertices.state,
             factors=factor,
             work=work,
             position=position,
             last=last_job,
         )
-        states = run.pricer.advance(turns).states
+        states = run.pricer.advance(continuations).states
         feasible = np.flatnonzero(states[:, COST] < math.inf)
         states = states.take(feasible, axis=0)
         arcs = Arcs(

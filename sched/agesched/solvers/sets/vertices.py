@@ -43,7 +43,7 @@ def only_start(pricer: Pricer, levels: int, last_jobs: int, buckets: int) -> Ver
     state = np.full((count, len(pricer.start)), math.inf)
     state[START] = pricer.start
     state[:, COST] = 0.0
-    scale = pricer.stepper.stepper.greatest if isinstance(pricer, VariantPricer) else (1.0, 1.0)
+    scale = pricer.loops.stepper.greatest if isinstance(pricer, VariantPricer) else (1.0, 1.0)
     return Vertices(
         last_jobs=last_jobs,
         buckets=buckets,

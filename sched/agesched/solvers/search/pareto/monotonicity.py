@@ -12,35 +12,35 @@ from agesched.problem.promises import check_monotone
 from agesched.problem.stepping import Sample, Stepper, Turn
 from agesched.solvers.runtime.compiled import Array
 from agesched.solvers.search.pareto.labels import COST
-from agesched.solvers.search.pricing import Turns, VariantPricer
+from agesched.solvers.search.pricing import Continuations, VariantPricer
 
 RETAKEN_SHARE = 1 / 400  # of the steps that one call may take. A small batch is retaken whole.
 
 
-def spot_check(pricer: VariantPricer, turns: Turns, reached: Array) -> None:
+def spot_check(pricer: VariantPricer, continuations: Continuations, reached: Array) -> None:
     """Raise `BrokenPromise` if a turn, from earlier clocks, ends above the state it `reached`."""
     stride = 1 + int(len(reached) / (RETAKEN_SHARE * pricer.steps_per_call))
     chosen = np.arange(0, len(reached), stride)
-    rows = turns.rows[chosen]
-    states = turns.states[rows]
+    rows = continuations.rows[chosen]
+    states = continuations.states[rows]
     earlier = np.minimum(states, states[::-1])  # each takes the earlier clocks of another
     earlier[:, COST] = states[:, COST]
-    again = Turns(
+    again = Continuations(
         rows=np.arange(rows.size),
-        jobs=turns.jobs[chosen],
+        tails=continuations.tails[chosen],
         states=earlier,
-        factors=turns.factors[rows],
-        work=turns.work[rows],
-        position=turns.position[rows],
-        last=turns.last[rows],
+        factors=continuations.factors[rows],
+        work=continuations.work[rows],
+        position=continuations.position[rows],
+        last=continuations.last[rows],
     )
     expected = reached[chosen]
     ends_above = (pricer.advance(again).states > expected).any(axis=1)
     for index in np.flatnonzero(ends_above & (expected[:, COST] < math.inf)):
         # It may be only by rounding, which `check_monotone` allows for.
-        fields = again.jobs, again.factors, again.work, again.position, again.last
+        fields = again.tails, again.factors, again.work, again.position, again.last
         turn = Turn(*(field.item(index) for field in fields))
-        stepper = pricer.stepper.stepper
+        stepper = pricer.loops.stepper
         low = _taken(stepper, earlier[index], turn)
         high = _taken(stepper, states[index], turn)
         check_monotone(stepper, low, high)

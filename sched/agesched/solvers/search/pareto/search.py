@@ -29,7 +29,7 @@ from agesched.solvers.search.backward.rivals import no_rivals
 from agesched.solvers.search.pareto.job_sets import all_jobs, count_in, remove_from_each
 from agesched.solvers.search.pareto.labels import COST, Labels, joined, mark_dominated
 from agesched.solvers.search.pareto.monotonicity import spot_check
-from agesched.solvers.search.pricing import Pricer, Turns, VariantPricer
+from agesched.solvers.search.pricing import Continuations, Pricer, VariantPricer
 from agesched.solvers.search.run import Run
 
 KEY_LIMIT = 2**62  # every key is less
@@ -139,18 +139,18 @@ class SetSearch:
         count = 0
         limit = self.cutoff
         for parents, jobs in self._batches(layer):
-            turns = Turns(
+            continuations = Continuations(
                 rows=parents,
-                jobs=jobs[:, np.newaxis],
+                tails=jobs[:, np.newaxis],
                 states=layer.labels.state,
                 factors=factors,
                 work=layer.work,
                 position=positions,
                 last=layer.labels.job,
             )
-            states = self.pricer.advance(turns).states
+            states = self.pricer.advance(continuations).states
             if isinstance(self.pricer, VariantPricer):
-                spot_check(self.pricer, turns, states)
+                spot_check(self.pricer, continuations, states)
             children = self._undominated(layer, parents, jobs, states)
             if cost_to_come:
                 children = children._replace(bound=children.bound + cost_to_come(children))

@@ -56,7 +56,7 @@ def _cool(run: Run, count: int, pacer: Pacer, settings: ReheatingSettings) -> No
             far_apart=settings.far_apart,
             may_stop_early=run.pricer.has_bound,
         )
-        best_cost = run.pricer.stepper.call(
+        best_cost = run.pricer.loops.call(
             metropolis_loop, run.jobs, chain, moves, part.start, part.stop, acceptance, run.cost
         )
         if best_cost < run.cost:

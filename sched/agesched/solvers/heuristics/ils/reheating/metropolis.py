@@ -76,7 +76,7 @@ def chain_from(order: Array, start: State) -> Chain:
 def metropolis_loop(
     step: Callable[..., State], as_state: Callable[[Array, int], State]
 ) -> Callable[..., float]:
-    """The loop around a variant's `step`, which ``pricer.stepper.call`` compiles and runs."""
+    """The loop around a variant's `step`, which ``pricer.loops.call`` compiles and runs."""
 
     def try_moves(
         data: StepData,
