@@ -17,7 +17,8 @@ MAX_TABLE = 2_000_000
 class Jobs(NamedTuple):
     """The agents differ only in these numbers, so most kernels need not tell them apart.
 
-    In a kernel, ``work`` is the sum of the loads of the jobs done so far.
+    The ``work`` that this module's functions take is the sum of the loads of the jobs done so far.
+    On most curves a job's load is its normal time.
     """
 
     processing: np.ndarray

@@ -117,15 +117,12 @@ class Pricer:
 
     def advance(self, continuations: Continuations) -> Outcomes:
         """Run each continuation."""
+        tails = continuations.tails
         paid, clock = continuations.states[continuations.rows].T
-        durations = (
-            self.jobs.processing[continuations.tails] * continuations.factors[continuations.rows]
-        )
+        durations = self.jobs.processing[tails] * continuations.factors[continuations.rows]
         ends = clock[:, np.newaxis] + durations.cumsum(axis=1)
-        costs = self.jobs.weight[continuations.tails] * np.maximum(
-            0, ends - self.jobs.due[continuations.tails]
-        )
-        costs[ends > self.jobs.deadline[continuations.tails]] = math.inf
+        costs = self.jobs.weight[tails] * np.maximum(0, ends - self.jobs.due[tails])
+        costs[ends > self.jobs.deadline[tails]] = math.inf
         added = costs.cumsum(axis=1)
         states = np.column_stack([paid + added[:, -1], ends[:, -1]])
         return Outcomes(states, placed=np.isfinite(added).sum(axis=1))
@@ -177,9 +174,8 @@ def _walking(step: Any, as_state: Any) -> Callable[..., None]:
             while placed < continuations.tails.shape[1]:
                 job = continuations.tails[index, placed]
                 position = continuations.position[row] + placed
-                state = step(
-                    state, job, continuations.factors[row, placed], data, work, position, last
-                )
+                factor = continuations.factors[row, placed]
+                state = step(state, job, factor, data, work, position, last)
                 if state[0] == math.inf:
                     break
                 work += data.jobs.processing[job]

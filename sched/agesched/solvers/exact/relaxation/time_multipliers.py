@@ -13,12 +13,13 @@ e ≥ 0 beyond that clock, every later job suffers from it, and the plain bound 
 The labels
 ----------
 To keep a path for every delay would take too long. Instead we put a price λ on a unit of delay,
-and try 16 prices at once, the *levels*. Each point gets a row of 16 *labels*, such that
+and try 16 prices at once, the *levels*. Each point gets a row of 16 lower bounds, its
+*labels*, such that
 
     length + λ·e ≥ label(λ)                                                                  (1)
 
 for every prefix of a schedule that ends there. Its *length* is the true cost of its jobs, less
-their Lagrangian multipliers. A whole schedule has every job once, so it costs at least label(0) at
+their Lagrangian multipliers μ. A whole schedule has every job once, so it costs at least label(0) at
 the last point, plus the sum of all multipliers. That is the bound.
 
 Two facts give (1) at further prices:
@@ -26,13 +27,15 @@ Two facts give (1) at further prices:
 - Between two levels the labels can be interpolated, because the left side is linear in λ.
 - A label also holds at every higher level, because e ≥ 0.
 
-If the network has arcs, each vertex has a row of its own, for the prefixes that end with it.
+*Arcs* are optional lists of the vertices that may precede each vertex. With them, each vertex has a
+row of its own, for the prefixes that end with it.
 
 From one row to the next
 ------------------------
 Append a job of weight w to a prefix with delay e. Suppose that with no delay the job would cost c,
 have a *slack* m ≥ 0 until it is due, and end δ after the earliest clock of its own end point. Then
-the new delay is at least e + δ, and the job costs at least
+the new delay is at least e + δ, since the job is timed at the least factor that its starting point
+allows. And the job costs at least
 
     c + w·max(0, e − m)  ≥  c + θ·(e − m)        for any θ from 0 to w.
 
@@ -74,7 +77,7 @@ from agesched.solvers.runtime.compiled import Array, inlined, kernel, unsigned
 from agesched.solvers.search.jobs import Jobs
 
 LEVELS = simd.WIDTH
-TINY_SLACK = 1e-300  # stands in for a slack of 0, which a flat stretch of labels would tie with
+TINY_SLACK = 1e-300  # stands in for a slack of 0, so that labels which do not rise never pay
 
 
 class TimeLevels(NamedTuple):
@@ -116,6 +119,7 @@ def levels_of(jobs: Jobs, values: Array) -> TimeLevels:
     """The levels with these 16 prices, which rise from 0. `RelaxationSettings` spaces them."""
     is_b = jobs.deadline < math.inf
     weight = np.where(is_b, values[-1], jobs.weight)
+    # Above the highest price this takes the last label, which holds there too.
     level_below, share_above = between_levels(
         np.interp(weight[:, np.newaxis] + values, values, np.arange(LEVELS))
     )
@@ -169,18 +173,18 @@ def _least_at_point(network: Network, levels: TimeLevels, labels: Array, end: in
     """
     least = simd.row(math.inf)
     vertices = ending_at(network, end)
-    first_left = vertices.start
-    while first_left < vertices.stop:
-        timed = timed_vertex(network, levels, first_left, end)
+    next_vertex = vertices.start
+    while next_vertex < vertices.stop:
+        timed = timed_vertex(network, levels, next_vertex, end)
         before = labels[timed.start]
         if not _is_theta_zero(levels, timed, before):
             break
         least = simd.minimum(labels_at_theta_zero(levels, timed, before), least)
-        first_left += 1
-    for vertex in range(first_left, vertices.stop):
+        next_vertex += 1
+    for vertex in range(next_vertex, vertices.stop):
         timed = timed_vertex(network, levels, vertex, end)
         before = labels[timed.start]
-        # θ = 0 is valid too, and mostly shows already that the vertex lowers no label.
+        # The best θ gives no lower labels than θ = 0. Mostly those already lower none of `least`.
         if not simd.all_above(labels_at_theta_zero(levels, timed, before), least):
             least = simd.minimum(labels_after(levels, timed, before), least)
     return least
@@ -194,7 +198,7 @@ def timed_vertex(network: Network, levels: TimeLevels, vertex: int, end: int) ->
     start = start_of(network, vertex, end)
     completion = grid.earliest[start] + levels.processing[job] * grid.least_factor[start]
     until_due = levels.due[job] - completion
-    cost = levels.weight[job] * max(0.0, -until_due)
+    cost = levels.weight[job] * max(0.0, -until_due)  # 0 for B: no late vertex of B is kept
     return TimedVertex(
         job=job,
         start=start,
@@ -265,7 +269,7 @@ def peak_level(levels: TimeLevels, timed: TimedVertex, before: Array) -> int:
     of lines in λ, the labels are concave. So the rises that pay come first, and it is enough to
     count them. If rounding upsets the count, another θ is taken, which is just as valid.
     """
-    rises = simd.minus(simd.following(before), before)
+    rises = simd.minus(simd.following(before), before)  # from each level to the next
     needed = simd.times(levels.gaps, max(timed.slack, TINY_SLACK))
     return simd.count_at_most(needed, rises)
 

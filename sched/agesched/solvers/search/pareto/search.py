@@ -1,7 +1,8 @@
 """A dynamic programme over sets of jobs, from the first position to the last, cut to a beam.
 
-A *label* is a partial schedule, and a *layer* holds the labels of one length. Each layer comes from
-the one before it:
+A *label* is a partial schedule with its *state*: its cost, then its clocks. A *step* appends one
+job, at the aging factor of that point. A *layer* holds the labels of one length, and comes from the
+one before it:
 
 1. Extend each label by each job that it has left.
 2. Drop a label if another with the same set of jobs has a state that is no greater in any entry.
@@ -10,8 +11,11 @@ the one before it:
 3. Drop a label if its lower bound reaches the cutoff.
 4. Keep only the `width` labels of least bound.
 
-Only the last can lose a schedule that beats the cutoff. So the least bound that it drops holds
+Only rule 4 can lose a schedule that beats the cutoff. So the least bound that it drops holds
 for all such schedules, and a search in which everything fits is a proof.
+
+Each job has a random *code*. A label's *key* is the sum of its jobs' codes, so equal sets have
+equal keys. Keys only bring labels together: the sets themselves are compared too.
 """
 
 import math
@@ -34,7 +38,7 @@ from agesched.solvers.search.run import Run
 
 KEY_LIMIT = 2**62  # every key is less
 OVERFILL = 2  # times the width: so many children gather before the worst are dropped
-LABEL_COPIES = 6  # times the width: those children, apart and joined; their parents; those chosen
+LABEL_COPIES = 6  # times the width: 2 gathered, 2 joined, 1 of parents and 1 of those chosen
 
 
 class CompletionBound(Protocol):
@@ -67,6 +71,8 @@ def greatest_width(pricer: Pricer, memory: float) -> int:
 class SetSearch:
     """One search for the cheapest schedule below a cutoff.
 
+    A step is *additive* if it adds 0 or more to the cost, whatever that is so far.
+
     If the step is not additive, a cost may fall again, so no label has a bound and the cutoff
     drops none. Instead, all labels of a set that cost too much are merged into one *stand-in*,
     which is no greater than any of them. If no child of a stand-in gets below the cutoff, then by
@@ -97,10 +103,13 @@ class SetSearch:
 
     def __post_init__(self) -> None:
         self._n = self.run.instance.n
-        self._codes = np.random.default_rng(0).integers(KEY_LIMIT // self._n, size=self._n)
+        self._job_codes = np.random.default_rng(0).integers(KEY_LIMIT // self._n, size=self._n)
 
     def best(self) -> Array | None:
-        """The cheapest sequence that it finds, or None if it finds none below the cutoff."""
+        """The cheapest sequence that it finds, or None if it finds none below the cutoff.
+
+        None proves that there is none only if `dropped` reaches the cutoff.
+        """
         try:
             return self._search()
         except _CostFell:
@@ -119,7 +128,7 @@ class SetSearch:
         trail = []
         for position in range(self._n):
             labels = self._best_children(layer, position)
-            # Once labels without a bound were dropped, the rest can neither prove nor guide.
+            # Unless the step is additive all bounds are −∞. Once any label is dropped, we give up.
             if labels.key.size == 0 or self.dropped == -math.inf:
                 return None
             trail.append((labels.parent.astype(np.int32), labels.job.astype(np.int32)))
@@ -172,13 +181,14 @@ class SetSearch:
         batch, where they can be compared, and a batch is small enough to stay in the cache.
         """
         keys = layer.labels.key
-        # Between every n-th key of a sample's children lie about n · stride children in all.
+        # Sample every stride-th parent, and cut at every n-th of their children's sorted keys. A
+        # batch then has about n · stride children, a quarter of `steps_per_call`.
         stride = 1 + self.pricer.steps_per_call // (4 * self._n)
-        sample = np.sort(keys[::stride, np.newaxis] + self._codes, axis=None)
+        sample = np.sort(keys[::stride, np.newaxis] + self._job_codes, axis=None)
         edges = [0, *sample[self._n :: self._n], KEY_LIMIT]
         # A child's key is its parent's plus its job's code. So for each job, a range of the
         # children's keys is a range of the parents.
-        ranges = (keys.searchsorted(edge - self._codes) for edge in edges)
+        ranges = (keys.searchsorted(edge - self._job_codes) for edge in edges)
         for starts, stops in pairwise(ranges):
             self.run.check()
             parents, jobs = np.empty((2, (stops - starts).sum()), np.int64)
@@ -194,7 +204,7 @@ class SetSearch:
             if (bounds[from_stand_in] < self.cutoff).any():
                 raise _CostFell
             bounds.fill(-math.inf)
-        keys = layer.labels.key[parents] + self._codes[jobs]
+        keys = layer.labels.key[parents] + self._job_codes[jobs]
         children = Labels(parents, jobs, keys, states, bounds)
         # If the step is told the last job, only labels that end alike have the same future.
         rival_keys = keys + jobs if self.pricer.takes_before else keys

@@ -3,6 +3,10 @@
 By Metropolis's rule a loss is accepted with the chance e^(−loss / temperature). Here the greatest
 loss that a move may have is drawn first, which comes to the same. The pricing can then stop as soon
 as that loss is certain to be exceeded, as it soon is for most moves.
+
+Two things are added to that rule. A move that makes a job late gets one repair. And a move pays a
+fee out of its allowed loss for the *disorder* that it adds: the sum, over neighbours, of how far
+apart they stand in the order by due date.
 """
 
 import math
@@ -30,8 +34,8 @@ class PricedOrder(NamedTuple):
 
     order: Array
     state: Array  # a row: the cost, then the clocks
-    work: Array
-    load: Array  # on the curve, which tells the next factor
+    work: Array  # the sum of the normal times
+    load: Array  # the argument of the aging curve, which tells the next factor
 
 
 class Chain(NamedTuple):
@@ -48,7 +52,7 @@ class Acceptance(NamedTuple):
     temperature: float
     disorder_price: float  # of a unit of disorder that a move adds, in units of the temperature
     due_rank: Array  # of each job: its place in the order by due date
-    far_apart: int
+    far_apart: int  # the most disorder that two neighbours count for
     may_stop_early: bool  # the step is monotone and additive
 
 
@@ -76,7 +80,10 @@ def chain_from(order: Array, start: State) -> Chain:
 def metropolis_loop(
     step: Callable[..., State], as_state: Callable[[Array, int], State]
 ) -> Callable[..., float]:
-    """The loop around a variant's `step`, which ``pricer.loops.call`` compiles and runs."""
+    """The loop around a variant's `step`, which ``pricer.loops.call`` compiles and runs.
+
+    `as_state` reads a row of an array as a state.
+    """
 
     def try_moves(
         data: StepData,
@@ -126,14 +133,15 @@ def metropolis_loop(
             first = moves.first[index]
             last = moves.last[index]
             make_move(current.order, trial.order, first, last, moves.shift[index])
-            for is_repaired in (False, True):
+            for is_repaired in (False, True):  # two attempts at most: as drawn, then repaired
                 tolerance = moves.tolerance[index] - _disorder_fee(chain, first, last, acceptance)
                 verdict, position = price(first, last, acceptance.temperature * tolerance)
                 if verdict != Verdict.INFEASIBLE or is_repaired:
                     break
-                # The job at that position is late. It gets one chance, earlier in the stretch.
+                # The job at that position is late. It moves to a random place from `first` on, and
+                # the stretch grows to include it.
                 target = first + int(moves.repair[index] * (position - first))
-                if target == position:
+                if position == first:  # there is no earlier place
                     break
                 move(trial.order, position, target, is_swap=False)
                 last = max(last, position)
@@ -156,7 +164,7 @@ def metropolis_loop(
 
 @inlined
 def _disorder_fee(chain: Chain, first: int, last: int, acceptance: Acceptance) -> float:
-    """For what the trial adds. It is negative if the trial is nearer to the order by due date."""
+    """For the disorder that the trial adds, in units of the temperature. It may be negative."""
     before = disorder(chain.current.order, first, last, acceptance.due_rank, acceptance.far_apart)
     after = disorder(chain.trial.order, first, last, acceptance.due_rank, acceptance.far_apart)
     return acceptance.disorder_price * (after - before)
