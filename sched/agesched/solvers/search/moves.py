@@ -9,11 +9,15 @@ from agesched.solvers.runtime.draws import below
 from agesched.solvers.search.jobs import Jobs, duration, makespan, sequence_cost
 from agesched.solvers.search.run import Run
 
+Position = int | np.integer
+
 # A repair changes the order and so the clock, which can leave a job late by a hair.
 REPAIR_PASSES = 3
 
 
-def moved(order: np.ndarray, source: int, target: int, is_swap: bool = False) -> np.ndarray:
+def moved(
+    order: np.ndarray, source: Position, target: Position, is_swap: bool = False
+) -> np.ndarray:
     """A copy of `order` after one `move`."""
     order = order.copy()
     move(order, source, target, is_swap)
@@ -21,7 +25,7 @@ def moved(order: np.ndarray, source: int, target: int, is_swap: bool = False) ->
 
 
 @kernel
-def move(sequence: np.ndarray, source: int, target: int, is_swap: bool) -> None:
+def move(sequence: np.ndarray, source: Position, target: Position, is_swap: bool) -> None:
     """Swap two positions, or take the job at `source` out and insert it at `target`."""
     job = sequence[source]
     if is_swap:

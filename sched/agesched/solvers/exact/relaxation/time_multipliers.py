@@ -19,8 +19,8 @@ and try 16 prices at once, the *levels*. Each point gets a row of 16 lower bound
     length + λ·e ≥ label(λ)                                                                  (1)
 
 for every prefix of a schedule that ends there. Its *length* is the true cost of its jobs, less
-their Lagrangian multipliers μ. A whole schedule has every job once, so it costs at least label(0) at
-the last point, plus the sum of all multipliers. That is the bound.
+their Lagrangian multipliers μ. A whole schedule has every job once, so it costs at least label(0)
+at the last point, plus the sum of all multipliers. That is the bound.
 
 Two facts give (1) at further prices:
 

@@ -226,7 +226,7 @@ class SetSearch:
         return labels.taken(np.flatnonzero(is_chosen)), least_dropped
 
 
-def _traced_back(trail: list[tuple[Array, Array]], label: int) -> Array:
+def _traced_back(trail: list[tuple[Array, Array]], label: np.integer) -> Array:
     """The sequence of a `label` of the last layer, from the parents and jobs of each layer."""
     backwards = []
     for parents, jobs in reversed(trail):
