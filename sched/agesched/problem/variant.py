@@ -126,7 +126,11 @@ class Variant:
     def stepper(self, try_compiling: bool = False) -> Stepper:
         """The step as it stands now, since a global that it reads may have changed.
 
-        A step that runs as plain Python cannot be out of date, and stays so unless `try_compiling`.
+        Parameters
+        ----------
+        try_compiling
+            Try again for a step that has run as plain Python, and has changed since. Without
+            this it stays plain, which is slower but never out of date.
         """
         code = UserCode(self.step, "step")
         known = vars(self).get("_stepper")

@@ -76,7 +76,13 @@ class Node(NamedTuple):
         return Pricer(self.instance, _searched(self).jobs).costs(orders)
 
     def state(self, size: int) -> tuple[float, float]:
-        """The work and the clock after the first `size` jobs."""
+        """The work and the clock after the first jobs.
+
+        Parameters
+        ----------
+        size
+            How many jobs, up to the length of `prefix`.
+        """
         path = _searched(self).path
         return float(path.work[size]), float(path.clock[size])
 
