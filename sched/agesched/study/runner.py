@@ -34,6 +34,8 @@ def run_study(notebooks: list[PlannedNotebook], out: Path) -> None:
     html = out / "html"
     study_started = time.time()
     compile_all()  # here, or each of an experiment's processes would
+    pages.write_docs(html)  # first, so that the links hold even if a notebook fails
+    write_reference(html)
 
     for number, planned in enumerate(notebooks, 1):
         print(f"[{number}/{len(notebooks)}] {planned.path.stem}", file=sys.stderr, flush=True)
@@ -50,8 +52,6 @@ def run_study(notebooks: list[PlannedNotebook], out: Path) -> None:
             manifest.add(planned, started)  # a notebook that fails may have written files too
         pages.write_page(executed, html)
 
-    pages.write_docs(html)
-    write_reference(html)
     print(f"Done in {time.time() - study_started:.0f} s. Read it at {html / 'index.html'}")
     if all(planned.is_default for planned in notebooks):
         tables = out.glob("results/*.csv")
