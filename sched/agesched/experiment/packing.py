@@ -15,10 +15,24 @@ Value = TypeVar("Value")
 
 
 class Code(NamedTuple):
-    """What is known of the user's functions in a method or a problem. By default there are none."""
+    """What is known of the user's functions in a method or a problem. By default there are none.
+
+    Attributes
+    ----------
+    digest
+        The hash of those functions.
+    key
+        What a stored run must match: the digest, and the libraries.
+    doubt
+        Why the key may not cover all that they reach; empty if it does.
+    known
+        Their trace.
+    stamps
+        Those of the installed packages that they use.
+    """
 
     digest: str = ""
-    key: str = ""  # what a stored run must match: the digest, and the libraries
+    key: str = ""
     doubt: str = ""
     known: Trace | None = None
     stamps: libraries.Stamps = ()

@@ -14,7 +14,17 @@ FAILED = "failed"  # the status of a run that gave no valid answer
 
 
 class Row(TypedDict):
-    """The fields of a `Result` that a table keeps, and why the run failed, if it did."""
+    """The fields of a `Result` that a table keeps, and why the run failed, if it did.
+
+    Attributes
+    ----------
+    status, objective, nodes, runtime, lower_bound, limit
+        As in `Result`. The status may also be ``failed``, and no limit is an empty text.
+    sequence
+        The job indices, parted by spaces.
+    failure
+        The cause; empty if the run did not fail.
+    """
 
     status: str
     objective: float
@@ -105,19 +115,16 @@ def _verified(result: Result, problem: Problem) -> Result:
     schedule = evaluate(problem, result.sequence) if len(result.sequence) else None
     if schedule and schedule.feasible:
         cost = schedule.objective
-        tolerance = cost_tolerance(cost, unit=0)
-        is_true = (
-            status in (Status.OPTIMAL, Status.FEASIBLE)
-            and abs(result.objective - cost) <= tolerance
-            and result.lower_bound <= cost + tolerance
-        )
+        possible = (Status.OPTIMAL, Status.FEASIBLE)
     else:
         cost = math.inf
-        is_true = (
-            status in (Status.INFEASIBLE, Status.UNKNOWN)
-            and result.objective == cost
-            and result.lower_bound <= cost  # which NaN is not
-        )
+        possible = (Status.INFEASIBLE, Status.UNKNOWN)
+    tolerance = cost_tolerance(cost, unit=0)
+    is_true = (
+        status in possible
+        and math.isclose(result.objective, cost, rel_tol=0, abs_tol=tolerance)
+        and result.lower_bound <= cost + tolerance  # which NaN is not
+    )
     if not is_true:
         raise ValueError(f"its sequence costs {cost!r} on this case, which contradicts {result!r}")
     return dataclasses.replace(result, objective=cost)

@@ -14,23 +14,47 @@ from agesched.tracing.watching import dependence, watching
 
 
 class Task(NamedTuple):
-    """All that a worker needs for one run. What holds a user's code comes in a `Parcel`."""
+    """All that a worker needs for one run. What holds a user's code comes in a `Parcel`.
 
-    key: str  # of the run in the store
-    name: str  # of the method
+    Attributes
+    ----------
+    key
+        That of the run in the store.
+    name
+        That of the method.
+    method, problem, seed
+        What to run, and on what.
+    source
+        The hash of the method's code, as `source_of` gives it.
+    doubt
+        Why the user's code cannot be traced. It then runs in the calling process.
+    """
+
+    key: str
+    name: str
     method: Builtin | Parcel
     problem: Problem | Parcel
     seed: int
-    source: str  # of the method, as `source_of` gives it
-    doubt: str  # why the user's code cannot be traced; it then runs in the calling process
+    source: str
+    doubt: str
 
 
 class Outcome(NamedTuple):
-    """A finished task."""
+    """A finished task.
+
+    Attributes
+    ----------
+    key
+        That of the run in the store.
+    row
+        Its result.
+    doubt
+        Why the key may not cover all that the run depended on; empty if it does.
+    """
 
     key: str
     row: Row
-    doubt: str  # why the key may not cover all that the run depended on
+    doubt: str
 
 
 def source_of(method: Method) -> str:

@@ -22,9 +22,17 @@ class Uncalculated(str):
 
 
 class Row(NamedTuple):
-    """A row of the grid."""
+    """A row of the grid.
 
-    number: int  # as an editor or a spreadsheet shows it
+    Attributes
+    ----------
+    number
+        As an editor or a spreadsheet shows it.
+    cells
+        Their texts, from the left.
+    """
+
+    number: int
     cells: list[str]
 
     def at(self, index: int) -> str:

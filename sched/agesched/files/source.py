@@ -25,7 +25,23 @@ class JobFileNote(UserWarning):
 
 @dataclass
 class Source:
-    """The file that is being read. The fields up to `decimal` are the arguments of `read`."""
+    """The file that is being read.
+
+    Attributes
+    ----------
+    name
+        What messages call the file.
+    alpha, aging, ignore, columns, instance, jobs, decimal
+        The arguments of `read`.
+    default_alpha, default_aging
+        What holds if neither the user nor a column says otherwise.
+    has_titles
+        Whether the format always has titles, even if they are unknown.
+    delimiter
+        None where a cell cannot slip into the next column.
+    row_word, column_word
+        What the user calls the place of a job, and that of a field.
+    """
 
     name: str
     alpha: float | None = None
@@ -39,10 +55,10 @@ class Source:
     # What the format and the layout turn out to imply:
     default_alpha: float = PAPER_ALPHA
     default_aging: Aging = "power"
-    has_titles: bool = False  # for certain, even if they are unknown
-    delimiter: str | None = None  # None where a cell cannot slip into the next column
-    row_word: str = "row"  # what the user calls the place of a job
-    column_word: str = "column"  # and that of a field
+    has_titles: bool = False
+    delimiter: str | None = None
+    row_word: str = "row"
+    column_word: str = "column"
 
     def error(self, cause: str, row: int = 0, cell: str = "") -> JobFileError:
         """A refusal that names the place. With a flag, it tells the keyword that Python takes.

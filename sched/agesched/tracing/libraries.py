@@ -32,7 +32,17 @@ Stamps = tuple[tuple[str, str | None], ...]
 
 
 class Files(NamedTuple):
-    """What a package's files hold."""
+    """What a package's files hold.
+
+    Attributes
+    ----------
+    digest
+        The hash of their names and contents.
+    imports
+        The packages that they import.
+    has_version
+        Whether one of them mentions ``__version__``.
+    """
 
     digest: str
     imports: set[str]

@@ -18,7 +18,17 @@ from agesched.tracing.watching import Part
 
 
 class Contents(NamedTuple):
-    """A value, the parts of the user's code in it, and its trace's `settings` and `imports`."""
+    """What a parcel holds.
+
+    Attributes
+    ----------
+    value
+        A method or a problem.
+    parts
+        The user's code in it, for `watching`.
+    settings, imports
+        Those of its `Trace`.
+    """
 
     value: Any
     parts: frozenset[Part]

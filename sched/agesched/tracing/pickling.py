@@ -34,18 +34,38 @@ _JITTED: dict[str, CPUDispatcher] = {}  # by `_key_of`, so that a worker compile
 
 
 class Reduction(NamedTuple):
-    """pickle's recipe for an object: call ``make(*arguments)``, then give the result its state."""
+    """pickle's recipe for an object: call ``make(*arguments)``, then give the result its state.
+
+    Attributes
+    ----------
+    make, arguments
+        The call that makes the object.
+    state
+        What it gets afterwards, and may therefore refer to the object itself.
+    list_items, dict_items
+        Not used here, but pickle reads the fields by their places.
+    set_state
+        A function of the object and the state. By default the state becomes its attributes.
+    """
 
     make: Callable[..., Any]
     arguments: tuple[Any, ...]
     state: Any = None
     list_items: None = None
     dict_items: None = None
-    set_state: Callable[..., None] | None = None  # by default, the state is set as attributes
+    set_state: Callable[..., None] | None = None
 
 
 class Overload(NamedTuple):
-    """The arguments with which ``numba.extending.overload`` gave a function its compiled form."""
+    """The arguments with which ``numba.extending.overload`` gave a function its compiled form.
+
+    Attributes
+    ----------
+    implementation
+        The function under that decorator.
+    jit_options, strict, inline
+        The decorator's options.
+    """
 
     implementation: Callable[..., Any]
     jit_options: Any

@@ -65,7 +65,15 @@ EXEMPT = (
 
 
 class Watch(NamedTuple):
-    """A run in progress: what it can call, and the threads that were there before it."""
+    """A run in progress.
+
+    Attributes
+    ----------
+    parts
+        The user's code that it can call.
+    bystanders
+        The threads whose doings do not count against it.
+    """
 
     parts: frozenset[Part]
     bystanders: set[threading.Thread]

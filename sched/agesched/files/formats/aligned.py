@@ -28,17 +28,33 @@ SENTENCE = re.compile(r"(?!.*(\S  +\S|\t))(\s*(#|//|%) |.*([,:]| and) )")
 
 
 class Span(NamedTuple):
-    """Where a cell stands on a screen."""
+    """Where a cell stands on a screen.
+
+    Attributes
+    ----------
+    start, end
+        The place of its first letter, and that after its last.
+    """
 
     start: int
     end: int
 
 
 class Ruler(NamedTuple):
-    """The places of a table's columns."""
+    """The places of a table's columns.
+
+    Attributes
+    ----------
+    spans
+        One for each column.
+    first_line
+        The index of the table's first line that has a title.
+    is_sideways
+        Whether each column is a job.
+    """
 
     spans: list[Span]
-    first_line: int  # the index of the table's first line that has a title
+    first_line: int
     is_sideways: bool
 
 

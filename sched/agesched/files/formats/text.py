@@ -27,7 +27,15 @@ END = "\x00"  # follows the last line; if it turns up inside a cell, a quote was
 
 
 class Fit(NamedTuple):
-    """How well a delimiter reveals a table. Greater is better."""
+    """How well a delimiter reveals a table. Greater is better.
+
+    Attributes
+    ----------
+    numeric_rows
+        How many rows have several numbers.
+    likeness
+        How much the likeliest row looks like a header.
+    """
 
     numeric_rows: int
     likeness: int

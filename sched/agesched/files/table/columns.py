@@ -31,11 +31,21 @@ ZERO = re.compile(r"[-–\[\]{}, 0.]*")
 
 
 class Table(NamedTuple):
-    """An upright table whose columns are known."""
+    """An upright table whose columns are known.
+
+    Attributes
+    ----------
+    header
+        The row of titles.
+    body
+        A row for each job.
+    places
+        The index of each field's column.
+    """
 
     header: Row
-    body: list[Row]  # a row for each job
-    places: dict[str, int]  # the index of each field's column
+    body: list[Row]
+    places: dict[str, int]
 
     def cell(self, row: Row, field: str) -> str:
         """A row's cell in a field. It is empty if the table lacks the field.

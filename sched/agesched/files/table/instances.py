@@ -14,9 +14,17 @@ ONE_TABLE = ". If they are one table, give the number of its jobs with --jobs"
 
 
 class Part(NamedTuple):
-    """The lines of one instance."""
+    """The lines of one instance.
 
-    size: int | None  # the number of jobs, if the file or the user tells it
+    Attributes
+    ----------
+    size
+        The number of jobs, if the file or the user tells it.
+    rows
+        The lines, without that number.
+    """
+
+    size: int | None
     rows: list[Row]
 
 

@@ -13,7 +13,15 @@ REMARK = re.compile(r"(#+|//|%)(?!\d).*|.*:", re.DOTALL)
 
 
 class Shape(NamedTuple):
-    """What the rows of jobs in one file have in common."""
+    """What the rows of jobs in one file have in common.
+
+    Attributes
+    ----------
+    width
+        The number of cells.
+    begins_with_number
+        Whether the first that is filled holds a number.
+    """
 
     width: int
     begins_with_number: bool
