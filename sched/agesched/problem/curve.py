@@ -96,6 +96,8 @@ def named_curve(name: str, alpha: float, processing: np.ndarray) -> tuple[Curve,
     has_whole_loads = not (loads % 1).any()
     is_linear = alpha == 1 and scale == 1
     least = min(1.0, aging_factor(float(loads.sum()) / scale, alpha))
+    is_whole = alpha == 0 or (is_linear and has_whole_loads)
+    is_concave = 0 <= alpha <= 1
     curve = Curve(
         table=np.empty(0),
         scale=scale,
@@ -104,8 +106,8 @@ def named_curve(name: str, alpha: float, processing: np.ndarray) -> tuple[Curve,
         by_work=by_work,
         never_falls=alpha >= 0,
         never_rises=alpha <= 0,
-        longest_first=0 <= alpha <= 1 if by_work else alpha >= 0,  # (1 + s)^α is concave
+        longest_first=is_concave if by_work else alpha >= 0,
         shortest_first=alpha <= 0 or (alpha >= 1 and by_work),
-        is_whole=alpha == 0 or (is_linear and has_whole_loads),
+        is_whole=is_whole,
     )
     return curve, loads

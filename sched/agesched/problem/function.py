@@ -159,12 +159,13 @@ def _with_trend(factors: np.ndarray, size: int) -> Curve:
     """The last factor fills the entries at which no job starts."""
     slopes = np.diff(factors)
     table = np.pad(factors, (0, size - len(factors)), "edge")
+    is_whole = not (factors % 1).any()
     return Curve(
         table,
         least=float(factors.min()),
         never_falls=bool((slopes >= 0).all()),
         never_rises=bool((slopes <= 0).all()),
-        is_whole=bool((factors % 1 == 0).all()),
+        is_whole=is_whole,
     )
 
 
@@ -177,10 +178,11 @@ def _by_both(
     """
     n = len(steps)
     rising = np.sort(steps)
-    least = np.cumsum([0, *rising[:-1]])[:, np.newaxis]
-    most = np.cumsum([0, *rising[:0:-1]])[:, np.newaxis]
-    columns = np.arange(len(points))
-    earlier, point = np.nonzero((least <= columns) & (columns <= most))
+    falling = rising[::-1]
+    least = np.cumsum(rising) - rising
+    most = np.cumsum(falling) - falling
+    reached = np.arange(len(points))[:, np.newaxis]
+    point, earlier = np.nonzero((least <= reached) & (reached <= most))
     factors = _factors(function, processing, points[point], earlier + 1)
 
     by_position = np.empty(n)
@@ -195,10 +197,11 @@ def _by_both(
         filled = np.interp(np.arange(len(by_work)), known, by_work[known])
         return _by_work(filled, len(points), processing)
 
-    table = np.full((n + 1, len(points)), factors.min())
+    least_factor = float(factors.min())
+    table = np.full((n + 1, len(points)), least_factor)
     table[earlier, point] = factors
     loads = steps + len(points)  # each job moves on by a row, and by its steps
-    return Curve(table.ravel(), least=float(factors.min())), loads
+    return Curve(table.ravel(), least=least_factor), loads
 
 
 def _by_set(function: Function, processing: np.ndarray) -> Tabulated:
@@ -209,5 +212,6 @@ def _by_set(function: Function, processing: np.ndarray) -> Tabulated:
         work = np.append(work, work + length)
         position = np.append(position, position + 1)
     factors = _factors(function, processing, work[:-1], position[:-1])
-    curve = Curve(np.append(factors, factors.min()), least=float(factors.min()))
+    least = float(factors.min())
+    curve = Curve(np.append(factors, least), least=least)
     return curve, 2.0 ** np.arange(len(processing))

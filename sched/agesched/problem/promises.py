@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from agesched.problem.stepping import SAMPLING_SECONDS, Sample, State, Stepper, is_near
+from agesched.problem.stepping import SAMPLING_SECONDS, Sample, Stepper, Turn, is_near
 
 PROBE_STEPS = 1500
 LOWERED_SHARE = 0.7  # of a state's entries, so that single entries are lowered as well as all
@@ -25,10 +25,10 @@ def probe(stepper: Stepper, monotone: bool, additive: bool) -> None:
     """
     samples = stepper.samples(PROBE_STEPS)
     rng = np.random.default_rng(0)
-    pairs = rng.integers(len(samples), size=(2 * PROBE_STEPS, 2))
     states = np.array([sample.state for sample in samples])
-    own = states[pairs[:, 0]]
-    other = states[pairs[:, 1]]
+    chosen = rng.integers(len(samples), size=2 * PROBE_STEPS)
+    own = states[chosen]
+    other = rng.choice(states, len(own))
     is_lowered = rng.random(own.shape) < LOWERED_SHARE
     lesser = np.where(is_lowered, np.minimum(own, other), own)
     dearer = own.copy()
@@ -36,11 +36,12 @@ def probe(stepper: Stepper, monotone: bool, additive: bool) -> None:
     dearer[:, 0] = np.maximum(own[:, 0], other[:, 0]) + rise
 
     deadline = time.perf_counter() + SAMPLING_SECONDS
-    for index, low, high in zip(pairs[:, 0], lesser.tolist(), dearer.tolist(), strict=True):
+    for index, low, high in zip(chosen, lesser, dearer, strict=True):
+        sample = samples[index]
         if monotone:
-            check_monotone(stepper, _retaken(stepper, samples[index], low), samples[index])
+            check_monotone(stepper, retaken(stepper, sample.turn, low), sample)
         if additive:
-            _check_additive(stepper, samples[index], _retaken(stepper, samples[index], high))
+            _check_additive(stepper, sample, retaken(stepper, sample.turn, high))
         if time.perf_counter() > deadline:
             return
 
@@ -51,9 +52,10 @@ def check_rise(stepper: Stepper, step: Sample) -> None:
         raise _broken(stepper, "additive", f"{_told(step)}, which costs less")
 
 
-def _retaken(stepper: Stepper, sample: Sample, entries: list[float]) -> Sample:
-    state = tuple(entries)
-    return Sample(state, sample.turn, stepper.advance(state, sample.turn))
+def retaken(stepper: Stepper, turn: Turn, entries: np.ndarray) -> Sample:
+    """The step of a `turn`, from the state with these `entries`."""
+    state = tuple(entries.tolist())
+    return Sample(state, turn, stepper.advance(state, turn))
 
 
 def check_monotone(stepper: Stepper, low: Sample, high: Sample) -> None:
@@ -66,9 +68,8 @@ def check_monotone(stepper: Stepper, low: Sample, high: Sample) -> None:
 
 def _check_additive(stepper: Stepper, low: Sample, high: Sample) -> None:
     check_rise(stepper, low)
-    expected = (low.following[0] - low.state[0] + high.state[0], *low.following[1:])
-    if low.following[0] == high.following[0] == math.inf:
-        return
+    cost, *clocks = low.following
+    expected = cost + high.state[0] - low.state[0], *clocks
     if not all(map(is_near, expected, high.following, stepper.noise)):
         rule = "both costs rise by one amount, and the other entries agree"
         raise _broken(stepper, "additive", _compared(low, high, rule))
@@ -80,8 +81,8 @@ def _is_no_greater(one: float, other: float, noise: float) -> bool:
 
 def _compared(low: Sample, high: Sample, rule: str) -> str:
     return (
-        f"the state {_shown(low.state)} is no greater than {_shown(high.state)}. "
-        f"But {_told(low)}, and from the other state to {_shown(high.following)}. "
+        f"the state {low.state} is no greater than {high.state}. "
+        f"But {_told(low)}, and from the other state to {high.following}. "
         f"The promise says that {rule}"
     )
 
@@ -90,13 +91,8 @@ def _told(step: Sample) -> str:
     turn = step.turn
     return (
         f"job {turn.job}, after {turn.position} jobs and at the factor {turn.factor:g}, "
-        f"leads from {_shown(step.state)} to {_shown(step.following)}"
+        f"leads from {step.state} to {step.following}"
     )
-
-
-def _shown(state: State) -> str:
-    entries = ", ".join(f"{entry:.7g}" for entry in state)
-    return f"({entries})"
 
 
 def _broken(stepper: Stepper, promise: str, counterexample: str) -> BrokenPromise:

@@ -77,6 +77,7 @@ class Variant:
     monotone: bool
     additive: bool
     data: Mapping[str, Any]
+    _stepper = None  # the last one that was made; it is not pickled
 
     def __init__(
         self,
@@ -133,13 +134,14 @@ class Variant:
             this it stays plain, which is slower but never out of date.
         """
         code = UserCode(self.step, "step")
-        known = vars(self).get("_stepper")
+        known = self._stepper
         if known and known.code.digest == code.digest:
             return known
         if known and not (known.code.compiled or try_compiling):
             return known
-        vars(self)["_stepper"] = Stepper(code, self.instance, self.jobs, self.start)
-        return vars(self)["_stepper"]
+        stepper = Stepper(code, self.instance, self.jobs, self.start)
+        vars(self).update(_stepper=stepper)
+        return stepper
 
     def probed_stepper(self) -> Stepper:
         """`stepper`, once the promises have been probed on that very code."""
@@ -178,9 +180,8 @@ def _check_data(name: str, values: Any, n: int) -> None:
     array = np.asarray(values)
     if array.dtype.kind not in "biuf":
         raise ValueError(f"{name} must be an array of numbers, not {values!r}")
-    if np.isnan(array).any():
-        place = np.argwhere(np.isnan(array))[0].tolist() or ""
-        raise ValueError(f"{name}{place} is NaN: give a number, even if no step reads it")
+    if places := np.argwhere(np.isnan(array)).tolist():
+        raise ValueError(f"{name}{places[0] or ''} is NaN: give a number, even if no step reads it")
     if array.ndim == 1 and len(array) > n:
         warnings.warn(f"{name} has {len(array)} values, but there are {n} jobs", stacklevel=3)
 

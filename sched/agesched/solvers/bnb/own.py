@@ -10,10 +10,9 @@ import numba
 import numpy as np
 
 from agesched.problem import Problem, Variant
-from agesched.problem.model import latest_on_time, tardiness
 from agesched.problem.promises import BrokenPromise
-from agesched.problem.stepping import NO_JOB, State
-from agesched.problem.units import time_unit
+from agesched.problem.releases import released
+from agesched.problem.stepping import NO_JOB
 from agesched.problem.usercode import UserCode
 from agesched.solvers.bnb.path import BY_BOUND, FIRST_RULE, INFEASIBLE, KEPT, Path
 from agesched.solvers.runtime.compiled import LEAN, Array, as_index, inlined
@@ -82,16 +81,7 @@ def as_variant(problem: Problem) -> Variant:
     """An instance as the variant whose state is its cost and its clock."""
     if isinstance(problem, Variant):
         return problem
-    deadline = latest_on_time(problem.due, time_unit(problem.processing, problem.due))
-    return Variant(problem, standard_step, deadline=deadline)
-
-
-def standard_step(state: State, job: int, factor: float, jobs: Any) -> State:
-    cost, clock = state
-    clock += jobs.processing[job] * factor
-    if not jobs.is_b[job]:
-        return cost + jobs.weight[job] * tardiness(clock, jobs.due[job]), clock
-    return (cost if clock <= jobs.deadline[job] else math.inf), clock
+    return Variant(problem, released, release=np.zeros(problem.n))
 
 
 class OwnFunctions:
@@ -117,13 +107,13 @@ class OwnFunctions:
             code.compile((numba.typeof(root), numba.typeof(loops.data.jobs)))
             run.warn(code.notes)
 
-        checked = [functools.partial(self._checked, code) for code in codes]
-        self._plain = _parts_of(loops.plain, *checked)
+        self._checked_bound, *self._rules = (functools.partial(self._checked, x) for x in codes)
+        self._plain = _parts_of(loops.plain, self._checked_bound, *self._rules)
         self.is_compiled = loops.is_compiled and all(map(self._returns_rightly, codes))
         self.parts = self._plain
         if self.is_compiled:
             self.parts = _compiled_parts(loops.parts, *map(for_loops, codes))
-        self.root_bound = self._checked(self._bound, root, loops.data.jobs)
+        self.root_bound = self._checked_bound(root, loops.data.jobs)
         self.data.bounds[0] = self.root_bound
 
     def raise_named(self, error: Exception) -> NoReturn:
@@ -135,10 +125,8 @@ class OwnFunctions:
         if self.is_compiled:  # the plain parts call the same machine code, one function at a time
             self._plain.advance(self.data, self._jobs, self._path, size)
             node = node_of(self.data, self._path, size)
-            rule = -1
-            while rule != NO_RULE:
-                rule = self._plain.first_removing(node, self.data.step.jobs, rule + 1)
-            self._plain.bound(node, self.data.step.jobs)
+            for function in [*self._rules, self._checked_bound]:
+                function(node, self.data.step.jobs)
         raise error
 
     def refuse_bound(self, sequence: Array, cost: float, size: int) -> NoReturn:
@@ -158,11 +146,11 @@ class OwnFunctions:
             if isinstance(error, IndexError) and len(node.order) == 0:
                 return -math.inf  # a bound that reads the last job, where there is none
             raise ValueError(f"{title} {code.failure(error)}") from error
-        is_flag = isinstance(value, bool | np.bool_)
-        if code is not self._bound and not is_flag:
+        if code is self._bound:
+            if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value):
+                raise ValueError(f"{title} returned {value!r}, and not a number")
+        elif not isinstance(value, bool | np.bool_):
             raise ValueError(f"{title} returned {value!r}, and not True or False")
-        if code is self._bound and (is_flag or not isinstance(value, Real) or math.isnan(value)):
-            raise ValueError(f"{title} returned {value!r}, and not a number")
         return value
 
     def _returns_rightly(self, code: UserCode) -> bool:

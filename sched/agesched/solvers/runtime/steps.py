@@ -46,18 +46,16 @@ def for_loops(code: UserCode) -> Any:
 
     Counting references to arrays would take most of its time, and is needed only if it makes any.
     """
-    return _lean_forms.get(code.compiled) or _lean_forms.setdefault(code.compiled, _lean(code))
-
-
-_lean_forms: dict[Any, Any] = {}
-
-
-def _lean(code: UserCode) -> Any:
     (signature,) = code.compiled.nopython_signatures
-    if not ALLOCATION.search(code.compiled.inspect_llvm(signature.args)):
+    if not _allocates(code.compiled, signature.args):
         with suppress(Exception):  # some of numba's functions insist on counting
             return code.machine_code(signature, **LEAN)
     return code.compiled
+
+
+@functools.cache
+def _allocates(compiled: Any, arguments: tuple[Any, ...]) -> bool:
+    return bool(ALLOCATION.search(compiled.inspect_llvm(arguments)))
 
 
 class StepLoops:

@@ -17,10 +17,9 @@ class Display:
         self._shown_at = -math.inf
         self._line = ""
 
-    def is_due(self, seconds: float) -> bool:
-        return seconds >= self._shown_at + INTERVAL
-
     def progress(self, seconds: float, cost: float, bound: float) -> None:
+        if seconds < self._shown_at + INTERVAL:
+            return
         gap = relative_gap(cost, bound)
         line = f"best {shown(cost):>16}   bound {shown(bound):>16}   gap {gap:8.3%}"
         if line != self._line:
@@ -29,6 +28,7 @@ class Display:
             self._line = line
 
     def finish(self, result: Result) -> None:
+        self._shown_at = -math.inf
         self.progress(result.runtime, result.objective, result.lower_bound)
         if result.statistics:
             rows = (ROW.format(part, **tally) for part, tally in result.statistics.items())

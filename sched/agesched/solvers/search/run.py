@@ -187,7 +187,7 @@ class Run:
     def check(self) -> None:
         """Show progress, and stop the method if its time is up or Ctrl-C was pressed."""
         interrupts.check()
-        if self._display and self._display.is_due(self.elapsed):
+        if self._display:
             unit = self.cost_unit
             self._display.progress(self.elapsed, self.cost * unit, self.bound * unit)
         if self.elapsed >= self.time_limit:
