@@ -123,3 +123,14 @@ def test_the_cases_of_files_are_labelled_with_alpha(tmp_path):
     JOBS.to_frame().assign(alpha=0.3).to_csv(tmp_path / "jobs.csv", index=False)
     (case,) = Design.from_files(tmp_path / "jobs.csv")
     assert case.labels == {"file": "jobs.csv", "n": 4, "alpha": 0.3}
+
+
+@pytest.mark.parametrize(
+    ("title", "value", "message"),
+    [("alpha (%)", 1, "unknown column"), ("aging", 0.1, "aging '0.1'")],
+)
+def test_a_machine_that_is_stated_oddly_is_refused(title, value, message, tmp_path):
+    path = tmp_path / "jobs.csv"
+    path.write_text(f"p,d,{title}\n4,5,{value}\n")
+    with pytest.raises(JobFileError, match=message):
+        read(path)

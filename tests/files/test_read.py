@@ -138,6 +138,8 @@ def test_a_workbook_is_read_from_the_sheet_that_holds_jobs(workbook):
         read(workbook(old=rows, new=rows))
     with pytest.raises(JobFileError, match=r"'order'.*or change the problem"):
         read(workbook(plan=rows, order=[["first", "then"], ["NA", "Gehäuse"]]))
+    with pytest.raises(JobFileError, match=r"'release'.*or change the problem"):
+        read(workbook(plan=rows, release=[["release"], [0], [6], [5]]))
     assert read(workbook(old=rows[:3], new=rows), sheet="new") == EXPECTED
     with pytest.raises(JobFileError, match=r"row 2, column 'd'.*calendar date"):
         read(workbook(plan=[["p", "d"], [1, datetime.date(2024, 3, 1)]]))

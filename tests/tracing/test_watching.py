@@ -1,5 +1,6 @@
 """The store never answers for a run that depended on something outside the process."""
 
+import importlib.util
 import os
 import socket
 import sqlite3
@@ -192,3 +193,18 @@ def test_all_of_a_users_code_is_watched(problem, method, tmp_path, monkeypatch):
     monkeypatch.setenv("SOME_SETTING", "1")
     Lab(tmp_path, workers=1).run([Case({}, problem())], [method])
     assert stored_runs(tmp_path) == 0
+
+
+def test_a_module_that_is_loaded_by_its_path_is_read_anew(tmp_path):
+    def solver(instance, seed):
+        spec = importlib.util.spec_from_file_location("heuristic", path)
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        return module.ORDER
+
+    path = tmp_path / "heuristic.py"
+    costs = []
+    for text in "ORDER = [1, 0, 2, 3]", "ORDER = (0, 3, 2, 1)  # better":
+        path.write_text(text)
+        costs += Lab(tmp_path, workers=1).run(CASES[:1], [solver])["objective"].tolist()
+    assert costs == [66, 22]

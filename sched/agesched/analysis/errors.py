@@ -113,10 +113,11 @@ def _optima_and_best_costs(runs: pd.DataFrame, proofs: pd.DataFrame) -> tuple[pd
     """
     both = pd.concat([runs, proofs], ignore_index=True)
     run_labels = pd.Index(labels_of(runs))
+    proof_labels = labels_of(proofs)
     if has_digests(both):  # they keep instances apart, so one table may have labels of its own
-        labels = run_labels.intersection(labels_of(proofs))
+        labels = run_labels.intersection(proof_labels)
     else:
-        labels = run_labels.union(labels_of(proofs), sort=False)
+        labels = run_labels.union(proof_labels, sort=False)
     cases = case_numbers(both, labels)
 
     costs = both["objective"]

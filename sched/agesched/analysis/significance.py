@@ -192,15 +192,17 @@ def friedman_test(runs: pd.DataFrame, value: str = "objective") -> pd.DataFrame:
     """
     methods = runs["method"].drop_duplicates().sort_values()
     scores, left_out, left_out_because = CaseTable(runs, value).compare(methods)
-    if len(methods) < 3 or scores.empty:
+    method_count = len(methods)
+    if method_count < 3 or scores.empty:
         raise ValueError("a Friedman test needs the runs of at least three methods on one case")
     ranks = scores.map(_without_noise).rank(axis="columns")
     ranks_by_case = ranks.to_numpy()
 
     p_from = "chi-squared"
+    case_count = len(scores)
     with warnings.catch_warnings(action="ignore"):  # of ranks that all tie
         statistic, p = scipy.stats.friedmanchisquare(*ranks_by_case.T)
-        is_small = len(scores) < CHI_SQUARED_CASES or len(methods) < CHI_SQUARED_METHODS
+        is_small = case_count < CHI_SQUARED_CASES or method_count < CHI_SQUARED_METHODS
         if is_small and not math.isnan(statistic):
             p = _p_by_permutations(ranks_by_case)
             p_from = "permutations"
@@ -208,7 +210,7 @@ def friedman_test(runs: pd.DataFrame, value: str = "objective") -> pd.DataFrame:
     table = pd.DataFrame(
         {
             "mean_rank": ranks.mean(),
-            "cases": len(scores),
+            "cases": case_count,
             "left_out": left_out,
             "statistic": statistic,
             "p": p,
@@ -246,8 +248,9 @@ def _paired_test(comparison: Comparison) -> dict[str, object]:
     differences = np.array([_without_noise(difference) for difference in first - second])
     differences[is_tie] = 0
     first_failed, second_failed = np.isinf(comparison.scores).sum()
+    pair_count = len(differences)
     row: dict[str, object] = {
-        "pairs": len(differences),
+        "pairs": pair_count,
         "ties": is_tie.sum(),
         "first_failed": first_failed,
         "second_failed": second_failed,
@@ -255,7 +258,7 @@ def _paired_test(comparison: Comparison) -> dict[str, object]:
         "left_out_because": comparison.left_out_because,
         "note": "",
     }
-    if len(differences) < 2:
+    if pair_count < 2:
         return {**row, "note": "fewer than two pairs"}
     if is_tie.all():
         return {**row, "difference": 0.0, "note": "all differences are zero"}

@@ -73,8 +73,9 @@ def due_windows(taus: Sequence[float], due_ranges: Sequence[float], ax: Axes | N
     ax = axes(ax, 1.2 + 0.27 * len(windows))
     for row, (tau, due_range) in enumerate(windows):
         centre = 1 - tau
-        earliest = max(0, centre - due_range / 2)
-        latest = centre + due_range / 2
+        half_range = due_range / 2
+        earliest = max(0, centre - half_range)
+        latest = centre + half_range
         ax.barh(row, latest - earliest, 0.6, earliest, color=BLUE)
         ax.plot(centre, row, "|", color=BLACK, markersize=13)
     ax.axvline(1, color=GREY, linestyle=":")

@@ -153,8 +153,9 @@ def differences(tests: pd.DataFrame, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
         The axes.
     """
-    ax = axes(ax, 1.2 + 0.3 * len(tests))
-    rows = range(len(tests))
+    count = len(tests)
+    ax = axes(ax, 1.2 + 0.3 * count)
+    rows = range(count)
     value = tests["value"].iloc[0] if "value" in tests else "error"
     quantity = axis_label(value)
     places = pd.concat(

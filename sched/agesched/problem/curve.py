@@ -92,22 +92,25 @@ def named_curve(name: str, alpha: float, processing: np.ndarray) -> tuple[Curve,
     """One of `NAMES`, and the load of each job."""
     by_work = name != "position"
     loads = processing.copy() if by_work else np.ones(len(processing))
-    scale = float(loads.sum() or 1) if name == "normalised" else 1.0
+    total_load = float(loads.sum())
+    scale = (total_load or 1.0) if name == "normalised" else 1.0
     has_whole_loads = not (loads % 1).any()
     is_linear = alpha == 1 and scale == 1
-    least = min(1.0, aging_factor(float(loads.sum()) / scale, alpha))
+    least = min(1.0, aging_factor(total_load / scale, alpha))
     is_whole = alpha == 0 or (is_linear and has_whole_loads)
     is_concave = 0 <= alpha <= 1
+    ages = alpha >= 0
+    learns = alpha <= 0
     curve = Curve(
         table=np.empty(0),
         scale=scale,
         exponent=alpha,
         least=least,
         by_work=by_work,
-        never_falls=alpha >= 0,
-        never_rises=alpha <= 0,
-        longest_first=is_concave if by_work else alpha >= 0,
-        shortest_first=alpha <= 0 or (alpha >= 1 and by_work),
+        never_falls=ages,
+        never_rises=learns,
+        longest_first=is_concave if by_work else ages,
+        shortest_first=learns or (alpha >= 1 and by_work),
         is_whole=is_whole,
     )
     return curve, loads

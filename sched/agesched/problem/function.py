@@ -52,13 +52,15 @@ def tabulate(function: Function, processing: np.ndarray) -> Tabulated:
         return _by_position(_factors(function, processing, np.zeros(n), positions))
     unit = unit_of(processing)
     steps = in_units(processing, unit)
-    if not (steps % 1).any() and steps.sum() < MAX_ENTRIES:
-        points = np.arange(steps.sum() + 1) * unit
-        starts = points[: len(points) - int(steps.min())]
+    total_steps = steps.sum()
+    if not (steps % 1).any() and total_steps < MAX_ENTRIES:
+        points = np.arange(total_steps + 1) * unit
+        point_count = len(points)
+        starts = points[: point_count - int(steps.min())]
         if _ignores(function, _rounded(starts, processing), _Unread()):
             factors = _factors(function, processing, starts, np.ones(len(starts)))
-            return _by_work(factors, len(points), processing)
-        if (n + 1) * len(points) <= MAX_ENTRIES:
+            return _by_work(factors, point_count, processing)
+        if (n + 1) * point_count <= MAX_ENTRIES:
             return _by_both(function, processing, steps, points)
     if 2**n <= MAX_ENTRIES:
         return _by_set(function, processing)
@@ -181,7 +183,8 @@ def _by_both(
     falling = rising[::-1]
     least = np.cumsum(rising) - rising
     most = np.cumsum(falling) - falling
-    reached = np.arange(len(points))[:, np.newaxis]
+    width = len(points)
+    reached = np.arange(width)[:, np.newaxis]
     point, earlier = np.nonzero((least <= reached) & (reached <= most))
     factors = _factors(function, processing, points[point], earlier + 1)
 
@@ -195,12 +198,12 @@ def _by_both(
     if (by_work[point] == factors).all():
         known = np.unique(point)
         filled = np.interp(np.arange(len(by_work)), known, by_work[known])
-        return _by_work(filled, len(points), processing)
+        return _by_work(filled, width, processing)
 
     least_factor = float(factors.min())
-    table = np.full((n + 1, len(points)), least_factor)
+    table = np.full((n + 1, width), least_factor)
     table[earlier, point] = factors
-    loads = steps + len(points)  # each job moves on by a row, and by its steps
+    loads = steps + width  # each job moves on by a row, and by its steps
     return Curve(table.ravel(), least=least_factor), loads
 
 

@@ -310,10 +310,11 @@ def _column(field: str, values: object, n: int | None = None) -> list[Any]:
     if is_text or isinstance(values, Mapping | Set) or not isinstance(values, Iterable):
         raise ValueError(f"{field} must be a list with one value for each job, not {values!r}")
     column = values.tolist() if isinstance(values, np.ndarray) else list(values)
-    if n is not None and len(column) != n:
-        lacking = field if len(column) < n else "processing"
-        lengths = f"{field} has {len(column)} values but processing has {n}"
-        raise ValueError(f"{lengths}: job {min(n, len(column))} has no {lacking}")
+    count = len(column)
+    if n is not None and count != n:
+        lacking = field if count < n else "processing"
+        lengths = f"{field} has {count} values but processing has {n}"
+        raise ValueError(f"{lengths}: job {min(n, count)} has no {lacking}")
     return column
 
 

@@ -137,8 +137,9 @@ class Trajectory:
             raise ValueError(f"the schedule is infeasible at job {self.late[0]}, and has no times")
         if ends is None and len(self.variant.start) != 2:
             raise ValueError(f"a state of several clocks does not say when a job ends: {TIMES}")
-        if any(times is not None and np.shape(times) != (len(order),) for times in (starts, ends)):
-            raise ValueError(f"starts and ends need one value for each of the {len(order)} jobs")
+        count = len(order)
+        if any(times is not None and np.shape(times) != (count,) for times in (starts, ends)):
+            raise ValueError(f"starts and ends need one value for each of the {count} jobs")
         ends = np.array(self.states)[:, 1] if ends is None else np.array(ends, float)
         durations = instance.processing[order] * instance.factors_along(order)
         starts = ends - durations if starts is None else np.array(starts, float)

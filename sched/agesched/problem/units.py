@@ -42,10 +42,11 @@ def _common_divisor(values: np.ndarray) -> float | None:
     least = _least(values)
     parts = 1
     while parts <= MOST_PARTS:
-        multiples = in_units(values, least / parts)
+        unit = least / parts
+        multiples = in_units(values, unit)
         fractional = multiples[multiples % 1 != 0]
         if len(fractional) == 0:
-            return least / parts
+            return unit
         nearest = Fraction(fractional.min()).limit_denominator(MOST_PARTS)
         if nearest.denominator == 1:
             break

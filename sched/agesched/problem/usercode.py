@@ -47,6 +47,10 @@ class UserCode:
                 f"{self.title} calls {self._trace.opaque}, which may hold old values or read past "
                 "an array's end unnoticed: write that helper as a function under numba.njit"
             )
+        if "flat" in self._trace.names:
+            raise ValueError(
+                f"{self.title} uses .flat, whose indices numba does not check: use .ravel()"
+            )
         self.digest = self._trace.digest
         self.compiled: Any = None
         self.notes: list[str] = []

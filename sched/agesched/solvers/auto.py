@@ -101,14 +101,15 @@ def _try_exact(run: Run, settings: AutoSettings) -> None:
 
 def _try_sets(run: Run, settings: AutoSettings) -> None:
     n = run.instance.n
-    most_jobs = settings.set_search_jobs if _is_monotone(run) else settings.enumerated_jobs
+    is_monotone = _is_monotone(run)
+    most_jobs = settings.set_search_jobs if is_monotone else settings.enumerated_jobs
     if n > most_jobs and not run.pricer.has_bound:
         return
     share = min(settings.full_share_jobs / n, settings.greatest_proof_share)
     whole_limit = run.time_limit
     run.time_limit *= max(share, settings.least_proof_share)
     with suppress(LimitReached):
-        if _is_monotone(run):
+        if is_monotone:
             prove_by_sets(run, settings)
         else:
             enumerate_all(run)

@@ -15,10 +15,11 @@ def enumerate_all(run: Run) -> None:
     """Evaluate all n! sequences in dictionary order: all those with the same first jobs at once."""
     n = run.instance.n
     tail = max(k for k in range(n + 1) if math.factorial(k) * n <= run.pricer.steps_per_call)
-    for head in permutations(range(n), n - tail):
+    fixed = n - tail
+    for head in permutations(range(n), fixed):
         run.check()
         others = sorted(set(range(n)).difference(head))
-        orders = np.take([*head, *others], all_orders(n, fixed=n - tail))
+        orders = np.take([*head, *others], all_orders(n, fixed=fixed))
         run.offer(orders[run.pricer.costs(orders).argmin()])
         run.nodes += len(orders)
     run.prove()

@@ -29,9 +29,10 @@ def publish(out: Path, clone: Path) -> None:
         new = Path(scratch)
         for folder in ("figures", "results"):
             shutil.copytree(out / folder, new / folder, ignore=FOR_MANUSCRIPTS)
-        (new / "notebooks").mkdir()
+        notebooks = new / "notebooks"
+        notebooks.mkdir()
         for path in out.glob(f"notebooks/{bundle.NOTEBOOKS}"):
-            nbformat.write(_without_traces(path), new / "notebooks" / path.name)
+            nbformat.write(_without_traces(path), notebooks / path.name)
 
         left_over = {*clone.glob("figures/*"), *clone.glob("results/*")}
         for path in sorted(new.glob("*/*")):

@@ -71,18 +71,20 @@ def from_partition(numbers: Sequence[int], alpha: float = 0, lead: int | None = 
         numbers = [2 * number for number in numbers]
     total = sum(numbers)
     count = len(numbers)
-    threshold = (total**2 + sum(number**2 for number in numbers)) / 2 + total / 2
+    half = total / 2
+    threshold = (total**2 + sum(number**2 for number in numbers)) / 2 + half
+    of_a = "A" * count
     if checks.number("alpha", alpha) == 0:
-        due = [0] * count + [total / 2 + 1]
-        instance = Instance([*numbers, 1], due, [*numbers, 0], "A" * count + "B", 0)
+        due = [0] * count + [half + 1]
+        instance = Instance([*numbers, 1], due, [*numbers, 0], of_a + "B", 0)
         return Reduction(instance, threshold)
 
     if lead is None:
         growth = min(700, math.log1p(1 / (2 * threshold)) / alpha)  # e^700 is still finite
         lead = math.ceil(total / math.expm1(growth)) - 1
     factor = aging_factor(float(lead), alpha)
-    due = [lead] * count + [lead + factor * (total / 2 + 1.5), lead]
-    instance = Instance([*numbers, 1, lead], due, [*numbers, 0, 0], "A" * count + "BB", alpha)
+    due = [lead] * count + [lead + factor * (half + 1.5), lead]
+    instance = Instance([*numbers, 1, lead], due, [*numbers, 0, 0], of_a + "BB", alpha)
     return Reduction(instance, factor * (threshold + 0.5), lead)
 
 
@@ -107,8 +109,9 @@ def smith_backward(instance: Instance) -> list[int]:
         end = sum(instance.processing[job] for job in left)
         of_a = [job for job in left if not instance.is_b[job]]
         on_time = [job for job in left.difference(of_a) if end <= latest_on_time(instance.due[job])]
-        if not (on_time or of_a):
+        candidates = on_time or of_a
+        if not candidates:
             raise ValueError("the instance is infeasible")
-        backwards.append(max(on_time or of_a, key=lambda job: instance.processing[job]))
+        backwards.append(max(candidates, key=lambda job: instance.processing[job]))
         left.remove(backwards[-1])
     return backwards[::-1]

@@ -67,13 +67,14 @@ def is_library(module: ModuleType | None) -> bool:
     attributes = vars(module)  # getattr would wake a module that loads lazily
     place = attributes.get("__file__") or min(attributes.get("__path__", ()), default=None)
     if place:
-        return _is_installed(place)
+        return is_installed(place)
     # It is built into Python or into a library, unless the user has made it by hand.
     return bool(attributes.get("__spec__")) or is_standard(module)
 
 
 @functools.cache
-def _is_installed(place: str) -> bool:
+def is_installed(place: str) -> bool:
+    """Whether the file or folder at `place` is part of Python, of a library, or of agesched."""
     path = Path(place)
     is_in_site = not set(SITE_FOLDERS).isdisjoint(path.parts)
     return is_in_site or any(map(path.resolve().is_relative_to, HOMES))

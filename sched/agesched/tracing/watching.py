@@ -18,7 +18,7 @@ from itertools import product
 from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
-from agesched.tracing.libraries import is_library
+from agesched.tracing.libraries import is_installed, is_library
 
 Part = CodeType | str
 """Something that a run calls: the code of one function, or the digest of a whole solver."""
@@ -52,9 +52,8 @@ SILENT = (
     (os._Environ, "__iter__", "os.environ"),
 )
 # What these modules read is code, or machine code made of it, which a run's key covers.
+IMPORT_MACHINERY = ("importlib._bootstrap", "zipimport")
 EXEMPT = (
-    "importlib._bootstrap",
-    "zipimport",
     "warnings",
     "_py_warnings",
     "numba.",
@@ -147,8 +146,11 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
         return  # the answer does not depend on a log that is only written
     if event == "import" and not _is_missing(*arguments):
         return  # the run's key covers a library, and `_unload_own_modules` sees to the user's
+    # The import machinery also loads a file of the user's by its path, or reloads one.
+    is_users_file = event == "open" and not is_installed(str(arguments[0]))
+    exempt = EXEMPT if is_users_file else (*EXEMPT, *IMPORT_MACHINERY)
     for watch in _WATCHES:
-        _mark(_responsible(watch), event)
+        _mark(_responsible(watch, exempt), event)
 
 
 def _is_missing(module: str, *_: object) -> bool:
@@ -160,12 +162,12 @@ def _mark(parts: Iterable[Part], event: str) -> None:
     _MARKS.update(product(parts, [event]))
 
 
-def _responsible(watch: Watch) -> Iterable[Part]:
+def _responsible(watch: Watch, exempt: tuple[str, ...]) -> Iterable[Part]:
     """The user's innermost function on the stack; or all of the run, if none of them is on it."""
     for frame, _ in traceback.walk_stack(sys._getframe()):
         if frame.f_code in watch.parts:
             return [frame.f_code]
-        if frame.f_globals.get("__name__", "").startswith(EXEMPT):
+        if frame.f_globals.get("__name__", "").startswith(exempt):
             return []
     return [] if threading.current_thread() in watch.bystanders else watch.parts
 

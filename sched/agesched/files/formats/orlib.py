@@ -37,10 +37,11 @@ def split(source: Source, text: str) -> list[Row]:
         return []
     values = text.split()
     named = NAME.search(Path(source.name).stem)
-    n = int(named[1]) if named else len(values) // (3 * INSTANCES_PER_FILE)
-    if n not in SIZES or len(values) % (3 * n):
+    count = len(values)
+    n = int(named[1]) if named else count // (3 * INSTANCES_PER_FILE)
+    if n not in SIZES or count % (3 * n):
         return []
-    fields = [values[start : start + n] for start in range(0, len(values), n)]
+    fields = [values[start : start + n] for start in range(0, count, n)]
     if not fields or any(float(weight) not in WEIGHTS for line in fields[1::3] for weight in line):
         return []
     first = 3 * source.choose_instance(len(fields) // 3)

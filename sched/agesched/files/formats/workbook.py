@@ -12,9 +12,10 @@ from openpyxl.cell import Cell
 from openpyxl.worksheet.worksheet import Worksheet
 
 from agesched.files.cells import SEARCH_ROWS, Row, Uncalculated, grid
-from agesched.files.source import MAX_BYTES, JobFileError, Source
+from agesched.files.source import MAX_BYTES, STATEMENT, JobFileError, Source
 
 MAX_UNPACKED = 2 * MAX_BYTES
+NUMBER = re.compile(r"-?[\d.,]+")
 UNCALCULATED = (
     "cell {} holds the formula {}, which was never calculated. Open the workbook in a spreadsheet, "
     "recalculate it (Ctrl+Shift+F9 in LibreOffice, Ctrl+Alt+F9 in Excel) and save it"
@@ -68,11 +69,14 @@ def _sheets(data: bytes, saved_values: bool) -> dict[str, Worksheet]:
 
 
 def _only_table(source: Source, sheets: dict[str, Worksheet]) -> str:
-    """A second table may hold other jobs, or set-up times. A sheet of notes has one column."""
+    """A second table may hold other jobs, or set-up times. Notes are one column without numbers."""
     tables = []
     for title, sheet in sheets.items():
-        if any(len(row.filled) > 1 for row in grid(sheet.values, limit=SEARCH_ROWS)):
-            tables.append(title)
+        for row in grid(sheet.values, limit=SEARCH_ROWS):
+            first, *further = row.filled
+            if further or NUMBER.fullmatch(first) or STATEMENT.search(first):
+                tables.append(title)
+                break
     title, *others = tables or sheets
     if others:
         raise source.error(

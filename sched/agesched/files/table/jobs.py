@@ -51,10 +51,13 @@ def problem_in(source: Source, rows: list[Row]) -> Problem:
     if source.jobs not in (None, len(table.body)):
         raise source.error(f"it holds {len(table.body)} jobs, and not {source.jobs}")
     columns.refuse_unknown(source, titles, table)
+    arguments = _arguments(source, table)
     try:
-        return model_of(**_arguments(source, table))
+        return model_of(**arguments)
     except JobError as error:
         raise _at_its_cell(source, table, error) from None
+    except ValueError as error:  # of α or the curve
+        raise source.error(str(error)) from None
 
 
 def _arguments(source: Source, table: Table) -> dict[str, Any]:

@@ -35,9 +35,10 @@ MAX_TITLES = 1000  # that are looked at in one row, which may be a whole file of
 # Brackets after a title hold a unit or a symbol. A few words there make it another column: neither
 # "Weight (kg)" nor "Weight (earliness)" is the cost of tardiness.
 OTHER_MEANING = (
-    r"k?g|lbs?|tons?|tonnes?|earl\w*|hard|pre[cd]\w*|set.?up|(?:per|/) ?(?:unit|piece|item|part)"
+    r"per.?cent|k?g|lbs?|tons?|tonnes?|earl\w*|hard|pre[cd]\w*|set.?up"
+    r"|(?:per|/) ?(?:unit|piece|item|part)"
 )
-BRACKETED = re.compile(rf"(?i)[(\[](?!.*\b(?:{OTHER_MEANING})\b)[^()\[\]]*[)\]]$")
+BRACKETED = re.compile(rf"(?i)[(\[](?!.*(?:%|\b(?:{OTHER_MEANING})\b))[^()\[\]]*[)\]]$")
 
 
 def letters_of(title: str) -> str:

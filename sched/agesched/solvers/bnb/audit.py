@@ -38,12 +38,13 @@ def audit_of(problem: Problem, settings: BranchAndBoundSettings) -> Audit:
     rules = list(settings.rules)
     properties = list(settings.properties or ())
     shape = len(orders), problem.n + 1
+    own_count = len(rules)
     audit = Audit(
         orders,
         costs=costs * run.cost_unit,
         costs_with_tolerance=(costs + run.allowance(costs)) * run.cost_unit,
         bounds=np.full(shape, -math.inf),
-        removed=np.zeros((len(rules) + len(properties), *shape), bool),
+        removed=np.zeros((own_count + len(properties), *shape), bool),
     )
 
     path = root_path(problem.n)
@@ -51,7 +52,7 @@ def audit_of(problem: Problem, settings: BranchAndBoundSettings) -> Audit:
     if pruning.has_valid_bound or pruning.has_paper_bound:
         _ask_paper(run.jobs, pruning, path, orders, audit.bounds, np.empty(shape, bool))
         audit.bounds[:] *= run.cost_unit
-    for removed, number in zip(audit.removed[len(rules) :], properties, strict=True):
+    for removed, number in zip(audit.removed[own_count:], properties, strict=True):
         _ask_paper(run.jobs, pruning.only(number), path, orders, np.empty(shape), removed)
     if rules or callable(settings.bound):
         _ask_own(run, settings, audit)
@@ -66,7 +67,8 @@ def _ask_paper(
         path.placed[:] = False
         for size in range(len(order) + 1):
             if size > 0:
-                place(jobs, path, size - 1, order[size - 1])
+                parent = size - 1
+                place(jobs, path, parent, order[parent])
                 removed[row, size] = removing_property(jobs, pruning, path, size) != KEPT
             bounds[row, size] = bound_of(jobs, pruning, path, size)
 
@@ -95,7 +97,8 @@ def _asking(parts: OwnParts) -> Any:
         for row, order in enumerate(audit.orders):
             path.placed[:] = False
             for size in range(1, len(order) + 1):
-                place(jobs, path, size - 1, order[size - 1])
+                parent = size - 1
+                place(jobs, path, parent, order[parent])
                 if advance(data, jobs, path, size) == math.inf and data.is_variant:
                     break
                 node = node_of(data, path, size)

@@ -168,12 +168,13 @@ class _BoundAboveCost(Exception):
 
 def _data_of(run: Run, loops: StepLoops, path: Path) -> OwnData:
     n = run.instance.n
+    sizes = n + 1
     arrays = PartialSchedule(
         order=path.sequence,
-        rest=np.arange(n + 1),
-        states=np.tile(loops.stepper.start, (n + 1, 1)),
-        work=np.zeros(n + 1),
-        factors=np.full(n + 1, factor(run.jobs, 0.0)),
+        rest=np.arange(sizes),
+        states=np.tile(loops.stepper.start, (sizes, 1)),
+        work=np.zeros(sizes),
+        factors=np.full(sizes, factor(run.jobs, 0.0)),
     )
     views = PartialSchedule(*(array.view() for array in arrays))
     for view in views:
@@ -181,7 +182,7 @@ def _data_of(run: Run, loops: StepLoops, path: Path) -> OwnData:
     return OwnData(
         arrays,
         views,
-        bounds=np.full(n + 1, -math.inf),
+        bounds=np.full(sizes, -math.inf),
         step=loops.data,
         is_variant=isinstance(run.problem, Variant),
         cost_unit=run.cost_unit,

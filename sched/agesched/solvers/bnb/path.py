@@ -28,21 +28,24 @@ class Path(NamedTuple):
 
 def root_path(n: int) -> Path:
     """The path on which none of `n` jobs is placed."""
+    sizes = n + 1
     return Path(
         sequence=np.full(n, NO_JOB),
         placed=np.zeros(n, bool),
-        work=np.zeros(n + 1),
-        clock=np.zeros(n + 1),
-        cost=np.zeros(n + 1),
+        work=np.zeros(sizes),
+        clock=np.zeros(sizes),
+        cost=np.zeros(sizes),
     )
 
 
 @inlined
 def place(jobs: Jobs, path: Path, size: int, job: int) -> None:
     """Go from the node of `size` jobs to its child that ends with `job`."""
-    completion = path.clock[size] + duration(jobs, job, path.work[size])
+    work = path.work[size]
+    completion = path.clock[size] + duration(jobs, job, work)
     path.sequence[size] = job
     path.placed[job] = True
-    path.work[size + 1] = path.work[size] + jobs.load[job]
-    path.clock[size + 1] = completion
-    path.cost[size + 1] = path.cost[size] + job_cost(jobs, job, completion)
+    child = size + 1
+    path.work[child] = work + jobs.load[job]
+    path.clock[child] = completion
+    path.cost[child] = path.cost[size] + job_cost(jobs, job, completion)

@@ -176,15 +176,16 @@ def explore(
 
         place(jobs, path, depth, job)
         cutoff = cutoff_for(best_cost, findings.tolerance_unit)
-        fate = fate_of(jobs, pruning, path, depth + 1, cutoff)
+        size = depth + 1
+        fate = fate_of(jobs, pruning, path, size, cutoff)
         if visit is not None and fate == KEPT:
-            fate = visit(own_data, jobs, path, depth + 1, cutoff)
+            fate = visit(own_data, jobs, path, size, cutoff)
         findings.fates[fate] += 1
         node_budget -= 1
         if fate != KEPT:
             continue
 
-        if depth + 1 < n:
+        if size < n:
             depth += 1
         # With properties 5 and 6 off, a whole sequence can be late.
         elif path.cost[n] < best_cost and sequence_cost(jobs, path.sequence) < math.inf:

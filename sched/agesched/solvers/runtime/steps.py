@@ -128,10 +128,12 @@ def _compiled_parts(users_step: Any, size: int, takes_before: bool) -> StepParts
             following = users_step(state, job, factor, data.jobs, before)
         else:
             following = users_step(state, job, factor, data.jobs)
+        old_cost = state[0]
+        new_cost = following[0]
         # The checks of `StepLoops._plain_step`. They use | because a branch each would be slower.
-        is_faulty = (following[0] == -math.inf) & (state[0] > -math.inf)
-        least_cost = state[0] - 1e-9 * abs(state[0]) - data.cost_noise
-        is_faulty |= data.is_additive & (following[0] < least_cost)
+        is_faulty = (new_cost == -math.inf) & (old_cost > -math.inf)
+        least_cost = old_cost - 1e-9 * abs(old_cost) - data.cost_noise
+        is_faulty |= data.is_additive & (new_cost < least_cost)
         for entry in following:
             is_faulty |= math.isnan(entry)
         if is_faulty:

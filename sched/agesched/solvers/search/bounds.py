@@ -74,8 +74,9 @@ def valid_bound(
     for job in ranking.order:
         if placed[job]:
             continue
+        ratio = ranking.ratio[job]
         if layer_ratio < math.inf:
-            layered += (layer_ratio - ranking.ratio[job]) * layer
+            layered += (layer_ratio - ratio) * layer
         processing = jobs.processing[job]
         due = jobs.deadline[job] if is_b(jobs, job) else jobs.due[job]
         alone += job_cost(jobs, job, earliest_completion(jobs, job, work, clock))
@@ -85,7 +86,7 @@ def valid_bound(
         shortest = min(shortest, processing)
         overrun = max(0.0, end - latest_due)
         layer = max(lateness, overrun * (overrun / least_factor + shortest) / 2)
-        layer_ratio = ranking.ratio[job]
+        layer_ratio = ratio
     if layer_ratio < math.inf:
         layered += layer_ratio * layer
     return max(alone, layered)

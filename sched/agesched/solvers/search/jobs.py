@@ -62,9 +62,10 @@ class Jobs(NamedTuple):
             return self._replace(curve=self.curve._replace(table=np.ones(1), steps_per_load=0.0))
         unit = unit_of(self.load)
         steps = self.load / unit
-        if math.isnan(self.curve.exponent) or steps.sum() >= MAX_TABLE or (steps % 1).any():
+        total_steps = steps.sum()
+        if math.isnan(self.curve.exponent) or total_steps >= MAX_TABLE or (steps % 1).any():
             return self
-        table = np.empty(int(steps.sum()) + 1)
+        table = np.empty(int(total_steps) + 1)
         _tabulate(self, unit, table)
         return self._replace(curve=self.curve._replace(table=table, steps_per_load=1 / unit))
 
