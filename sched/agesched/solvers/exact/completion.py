@@ -19,9 +19,9 @@ from agesched.solvers.exact.relaxation.windows import windows_of
 from agesched.solvers.runtime.compiled import Array
 from agesched.solvers.search.backward.prefixes import PrefixBound
 from agesched.solvers.search.backward.rules import precedences
+from agesched.solvers.search.pareto.job_sets import as_sets
 
 TRIVIAL_LABEL = -1e100  # it holds for any path, and unlike −∞ it can be interpolated
-WORD = 64  # bits
 
 # The lines have from 2 to 16 slopes for each level. More give a better bound, but take longer.
 FEWEST_SLOPES = 2
@@ -33,6 +33,7 @@ def prefix_bound(relaxation: Relaxation, multipliers: Array) -> PrefixBound:
     """For the backward search: the labels of a `relaxation` at some `multipliers`."""
     network = relaxation.network
     grid = network.grid
+    starts = network.starts()
     of_jobs, of_cuts = relaxation.split(multipliers)
     # With arcs there is a row of labels for each vertex, and without them for each point.
     labels = relaxation.paths(multipliers).labels_before() + relaxation.base_offset(multipliers)
@@ -43,13 +44,14 @@ def prefix_bound(relaxation: Relaxation, multipliers: Array) -> PrefixBound:
         levels = np.array([0, suffix.slope])
         labels = np.insert(labels, 0, TRIVIAL_LABEL, axis=1)
         # Its own jobs have no cost on those paths, so only the labels in front of it are used.
-        label_points = network.starts() if network.has_arcs else np.arange(network.points)
+        label_points = starts if network.has_arcs else np.arange(network.points)
         labels[label_points >= network.points - grid.steps[suffix.order].sum()] = TRIVIAL_LABEL
 
     # One more row, of infinite labels, serves all the vertices that are gone.
     shape = network.points, relaxation.n
-    row = np.full(shape, len(labels), np.uint32)
-    own_rows = np.arange(len(labels)) if network.has_arcs else network.starts()
+    rows = len(labels)
+    row = np.full(shape, rows, np.uint32)
+    own_rows = np.arange(rows) if network.has_arcs else starts
     row[network.ends(), network.job] = own_rows
     labels = np.pad(labels, ((0, 1), (0, 0)), constant_values=math.inf)
 
@@ -103,16 +105,15 @@ def suffix_bound(
         It also says which jobs can follow a prefix.
     """
     network = relaxation.network
-    vertices = len(network.job)
     wanted = max(FEWEST_SLOPES, effort / effort_per_slope(relaxation))
-    fitting = min(MOST_LINES, memory / 8) / LEVELS / (1 + vertices)
+    fitting = min(MOST_LINES, memory / 8) / LEVELS / (1 + network.vertex_count)
     slopes = max(1, int(min(wanted, fitting, MOST_SLOPES)))
 
     paths = relaxation.paths(multipliers)
     assert isinstance(paths, TimedPaths)
     kept = paths.marks(cutoff - relaxation.offset(multipliers), slopes)
     # Row 0 is the start of all paths. With arcs each vertex has a row, and without them each point.
-    own_rows = np.arange(vertices) + 1 if network.has_arcs else network.ends()
+    own_rows = np.arange(network.vertex_count) + 1 if network.has_arcs else network.ends()
     row = np.zeros((network.points, relaxation.n), np.uint32)
     row[network.starts(), network.job] = np.where(kept.vertices, own_rows, 0)
     return SuffixBound(
@@ -129,7 +130,7 @@ def suffix_bound(
 def effort_per_slope(relaxation: Relaxation) -> float:
     """What `suffix_bound` takes on a `relaxation`, for each slope between two levels."""
     network = relaxation.network
-    return 50 * len(network.job) + 5 * len(network.arcs) + 1
+    return 50 * network.vertex_count + 5 * len(network.arcs) + 1
 
 
 def _job_sets(relaxation: Relaxation, startable: Array) -> JobSets:
@@ -140,16 +141,9 @@ def _job_sets(relaxation: Relaxation, startable: Array) -> JobSets:
     latest_ends = latest_by_point[last_ends] + relaxation.facts.clock_error
     points = np.arange(network.points)[:, np.newaxis]
     return JobSets(
-        alone=_as_bits(np.eye(relaxation.n, dtype=bool)),
-        lower=_as_bits(np.tri(relaxation.n, k=-1, dtype=bool)),
-        predecessors=_as_bits(precedences(relaxation.jobs, latest_ends)),
-        startable=_as_bits(startable),
-        overdue=_as_bits(points > last_starts),
+        alone=as_sets(np.eye(relaxation.n, dtype=bool)),
+        lower=as_sets(np.tri(relaxation.n, k=-1, dtype=bool)),
+        predecessors=as_sets(precedences(relaxation.jobs, latest_ends)),
+        startable=as_sets(startable),
+        overdue=as_sets(points > last_starts),
     )
-
-
-def _as_bits(matrix: Array) -> Array:
-    """Each row of truth values as words, with the first job in the lowest bit."""
-    _, n = matrix.shape
-    padded = np.pad(matrix, ((0, 0), (0, -n % WORD)))
-    return np.packbits(np.ascontiguousarray(padded), axis=1, bitorder="little").view("<u8")

@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.exact.completion import WORD, JobSets, SuffixBound
+from agesched.problem.stepping import NO_JOB
+from agesched.solvers.exact.completion import JobSets, SuffixBound
 from agesched.solvers.exact.relaxation.lines import lines_at
 from agesched.solvers.exact.relaxation.simd import all_above, least_of
 from agesched.solvers.runtime.compiled import (
@@ -27,10 +28,16 @@ from agesched.solvers.runtime.compiled import (
     unsigned,
 )
 from agesched.solvers.search.backward import rules
-from agesched.solvers.search.backward.beam import EFFORT_PER_CALL, NO_JOB, Beam, bytes_of_children
+from agesched.solvers.search.backward.beam import (
+    EFFORT_PER_CALL,
+    Beam,
+    bytes_of_children,
+    traced_back,
+)
 from agesched.solvers.search.backward.core import Core
 from agesched.solvers.search.backward.rivals import Rivals, first_rival, key_of, next_rival
 from agesched.solvers.search.jobs import Jobs, factor, job_cost
+from agesched.solvers.search.pareto.job_sets import WORD_BITS
 
 STATE = record(
     parent="i4",  # its row in the layer before
@@ -55,18 +62,11 @@ class PrefixLayer(NamedTuple):
     done: Array  # [state]: the set of its jobs, as in `JobSets`
 
 
-class _Links(NamedTuple):
-    """What is kept of each state of an earlier layer, to read off a prefix from its end."""
-
-    parent: Array
-    job: Array
-
-
 def bytes_per_state(n: int) -> int:
-    """What one unit of width takes with `n` jobs: its links, two layers, and children."""
-    links = 6 * n
+    """What one unit of width takes with `n` jobs: its trail, two layers, and children."""
+    trail = 6 * n
     state = STATE.itemsize + n // 8 + 8  # with its set of jobs
-    return links + 2 * state + bytes_of_children(STATE)
+    return trail + 2 * state + bytes_of_children(STATE)
 
 
 def search(core: Core, bound: SuffixBound, beam: Beam) -> tuple[Array | None, Array]:
@@ -95,7 +95,7 @@ def search(core: Core, bound: SuffixBound, beam: Beam) -> tuple[Array | None, Ar
     root.job = NO_JOB
     root.offset = bound.multipliers.sum() - bound.rounding
     done = np.zeros_like(alone[:1])
-    links: list[_Links] = []
+    trail = []
     exact_depth = 0
     exact_count = 1
     best = None
@@ -111,26 +111,16 @@ def search(core: Core, bound: SuffixBound, beam: Beam) -> tuple[Array | None, Ar
         # Neighbours at one point also read the same lines. numpy sorts short keys quickest.
         keys = states["job"].astype(np.uint16), states["point"].astype(np.uint16)
         states = states.take(np.lexsort(keys))
-        added = _Links(states["parent"].copy(), states["job"].astype(np.uint16))
-        links.append(added)
-        done = done.take(added.parent, axis=0) | alone.take(added.job, axis=0)
+        parents = states["parent"].copy()
+        last_jobs = states["job"].astype(np.uint16)
+        trail.append((parents, last_jobs))
+        done = done.take(parents, axis=0) | alone.take(last_jobs, axis=0)
         if beam.is_exact and count <= beam.exact_width:
             exact_depth = depth
             exact_count = count
     else:  # the last layer holds whole schedules
-        (best,) = _prefixes(links, states["cost"].argmin(axis=0, keepdims=True))
-    return best, _prefixes(links[:exact_depth], np.arange(exact_count))
-
-
-def _prefixes(links: list[_Links], rows: Array) -> Array:
-    """The jobs of the states in some `rows` of the last layer that has `links`."""
-    length = len(links)
-    orders = np.empty((len(rows), length), np.int64)
-    for position in reversed(range(length)):
-        parent, job = links[position]
-        orders[:, position] = job[rows]
-        rows = parent[rows]
-    return orders
+        best = traced_back(trail, states["cost"].argmin())
+    return best, traced_back(trail[:exact_depth], np.arange(exact_count))
 
 
 @kernel
@@ -163,7 +153,7 @@ def _expand(
             if only_lower:
                 candidates &= bound.sets.lower[last, word]
             while candidates:
-                job = unsigned(WORD * word) + trailing_zeros(candidates)
+                job = unsigned(WORD_BITS * word) + trailing_zeros(candidates)
                 candidates &= candidates - unsigned(1)  # clears the lowest bit, which is this job's
 
                 # 1. Precedences and time windows.

@@ -78,8 +78,12 @@ def iterate(tree: Tree, node: Subproblem, search: BeamSearch) -> None:
     """Make a wider iteration of a `search`, which raises the `node`'s bound or finds a schedule."""
     beam = _wider_beam(tree, node, search)
     search.width = beam.width
-    name = "forward search" if search.is_forward else "backward search"
-    make_iteration = _forward if search.is_forward else _backward
+    if search.is_forward:
+        name = "forward search"
+        make_iteration = _forward
+    else:
+        name = "backward search"
+        make_iteration = _backward
     with measured(tree.run, name) as tally:
         order = make_iteration(tree, node, search, beam)
         if order is not None:

@@ -31,8 +31,12 @@ def _rounds(tree: Tree, node: Subproblem) -> Iterator[bool]:
     """Yield True after each round of an ascent, with its best multipliers on the node."""
     settings = tree.settings
     tuning = node.tuning
-    least_rounds = settings.warm_rounds if tuning.is_warm else settings.cold_rounds
-    reach = settings.warm_reach if tuning.is_warm else settings.cold_reach
+    if tuning.is_warm:
+        least_rounds = settings.warm_rounds
+        reach = settings.warm_reach
+    else:
+        least_rounds = settings.cold_rounds
+        reach = settings.cold_reach
 
     # How far each multiplier is likely to move: a longer job's further.
     job_scales = np.sqrt(node.relaxation.network.grid.steps)

@@ -12,7 +12,6 @@ import numpy as np
 from agesched.solvers.ga import own
 from agesched.solvers.ga.operators import (
     EdgeMap,
-    copy_cells,
     draft,
     empty_edge_map,
     fill_edge_map,
@@ -21,7 +20,7 @@ from agesched.solvers.ga.operators import (
 from agesched.solvers.ga.settings import GeneticSettings
 from agesched.solvers.runtime.compiled import kernel
 from agesched.solvers.search.jobs import Jobs, sequence_cost
-from agesched.solvers.search.moves import costs_of, repaired_cost
+from agesched.solvers.search.moves import copy_into, costs_of, repaired_cost
 from agesched.solvers.search.pacing import Pacer
 from agesched.solvers.search.run import Run
 
@@ -60,9 +59,9 @@ def _breed(
     evaluated = 0
     for index, child in enumerate(brood.children):
         fill_edge_map(edges, brood.couples[index])
-        copy_cells(edges.cells, edges.backup)
+        copy_into(edges.backup, edges.cells)
         for _ in range(attempts):
-            copy_cells(edges.backup, edges.cells)  # an attempt uses the map up
+            copy_into(edges.cells, edges.backup)  # an attempt uses the map up
             recombine(edges, mutation_rate, child)
             cost = repaired_cost(jobs, child) if repairs else sequence_cost(jobs, child)
             evaluated += 1

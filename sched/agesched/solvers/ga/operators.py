@@ -81,13 +81,6 @@ def recombine(edges: EdgeMap, mutation_rate: float, child: np.ndarray) -> None:
 
 
 @inlined
-def copy_cells(source: np.ndarray, target: np.ndarray) -> None:
-    """``target[:] = source``, for which numba would have to allocate."""
-    for cell, value in enumerate(source):
-        target[cell] = value
-
-
-@inlined
 def _add_neighbour(edges: EdgeMap, job: int, neighbour: int) -> None:
     edges.neighbours[job, edges.degree[job]] = neighbour
     edges.degree[job] += 1

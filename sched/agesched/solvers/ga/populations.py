@@ -10,13 +10,12 @@ from itertools import chain, islice
 import numpy as np
 
 from agesched.solvers.ga import own
-from agesched.solvers.ga.operators import copy_cells
 from agesched.solvers.ga.settings import GeneticSettings
-from agesched.solvers.runtime.compiled import inlined, kernel
+from agesched.solvers.runtime.compiled import kernel
 from agesched.solvers.runtime.draws import below
 from agesched.solvers.search.feasibility import find_feasible
 from agesched.solvers.search.jobs import Jobs, sequence_cost
-from agesched.solvers.search.moves import shuffle, shuffled
+from agesched.solvers.search.moves import copy_into, move, shuffle, shuffled, split_after_last
 from agesched.solvers.search.run import Run
 
 ALL_RANDOM, A_AT_RANDOM, A_BY_DUE_DATE, A_BY_DUE_OVER_WEIGHT = 1, 2, 3, 4
@@ -55,9 +54,8 @@ def members(run: Run, settings: GeneticSettings, feasible: np.ndarray) -> Iterat
     that wherever that is on time. Under learning it may hold jobs of A that B needs in front of it.
     """
     n = run.instance.n
-    after_b = np.flatnonzero(run.instance.is_b[feasible]).max(initial=-1) + 1
-    head = feasible[:after_b]
-    rest = np.sort(feasible[after_b:])
+    head, rest = split_after_last(feasible, run.instance.is_b)
+    rest = np.sort(rest)
     is_all_random = settings.population == ALL_RANDOM
     shuffles = settings.shuffles if is_all_random else 0
     most_orders = GENES_PER_MEMBER // n
@@ -98,17 +96,12 @@ def _randomise(
     for _ in range(shuffles):
         shuffle(trial)
         if sequence_cost(jobs, trial) < math.inf:
-            copy_cells(trial, member)
+            copy_into(member, trial)
             return
     n = len(member)
     for _ in range(walk_steps):
         one = below(n)
         other = below(n)
-        _swap(member, one, other)
+        move(member, one, other, is_swap=True)
         if sequence_cost(jobs, member) == math.inf:
-            _swap(member, one, other)
-
-
-@inlined
-def _swap(member: np.ndarray, one: int, other: int) -> None:
-    member[one], member[other] = member[other], member[one]
+            move(member, one, other, is_swap=True)

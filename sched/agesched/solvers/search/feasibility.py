@@ -16,7 +16,7 @@ from agesched.solvers.search.backward.core import Core
 from agesched.solvers.search.backward.prefixes import no_bound
 from agesched.solvers.search.backward.search import bytes_per_state, search
 from agesched.solvers.search.jobs import Jobs
-from agesched.solvers.search.moves import moved
+from agesched.solvers.search.moves import moved, split_after_last
 from agesched.solvers.search.pareto import SetSearch, greatest_width
 from agesched.solvers.search.pricing import Pricer
 from agesched.solvers.search.run import GaveUp, LimitReached, Run
@@ -135,8 +135,7 @@ def _by_early_deadlines(run: Run, jobs: Jobs, memory: float) -> Array | None:
         sequence = _by_backward_search(run, _with_deadlines_of(is_early, jobs), memory)
         if sequence is None:
             return None
-        last_early = np.flatnonzero(is_early[sequence]).max()
-        rest = sequence[last_early + 1 :]
+        _, rest = split_after_last(sequence, is_early)
         rest[:] = rest[by_due_date(jobs.subset(rest))]
         if _is_on_time(jobs, sequence):
             return sequence
@@ -152,7 +151,7 @@ def _by_backward_search(run: Run, jobs: Jobs, memory: float) -> Array | None:
         order, _ = search(core, no_bound(core.n), beam)
         if order is not None:
             return core.completed(order)
-        if beam.dropped == math.inf:
+        if beam.is_exact:
             return None
         width *= WIDTH_GROWTH
     raise LimitReached("memory")

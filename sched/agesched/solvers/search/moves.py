@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agesched.solvers.runtime.compiled import helper, kernel
+from agesched.solvers.runtime.compiled import helper, inlined, kernel
 from agesched.solvers.runtime.draws import below
 from agesched.solvers.search.jobs import Jobs, duration, makespan, sequence_cost
 from agesched.solvers.search.run import Run
@@ -35,6 +35,19 @@ def move(sequence: np.ndarray, source: Position, target: Position, is_swap: bool
         for position in range(source, target, step):
             sequence[position] = sequence[position + step]
     sequence[target] = job
+
+
+@inlined
+def copy_into(target: np.ndarray, source: np.ndarray) -> None:
+    """Set `target` to `source`. To assign a slice, numba would have to allocate."""
+    for place, value in enumerate(source):
+        target[place] = value
+
+
+def split_after_last(order: np.ndarray, is_marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Two views of an `order`: up to and including the last job that `is_marked`, and the rest."""
+    length = np.flatnonzero(is_marked[order]).max(initial=-1) + 1
+    return order[:length], order[length:]
 
 
 def shuffled(count: int, n: int) -> np.ndarray:

@@ -49,7 +49,7 @@ def levels_of(run: Run, most_arcs: float, settings: SetSearchSettings) -> WorkLe
     is_level = np.arange(height.sum() + 1) == 0
     for rise in height:
         run.check()
-        is_level[rise:] |= is_level[:-rise].copy()
+        is_level[rise:] |= is_level[:-rise]
     sums = np.flatnonzero(is_level)
     if sums.size > most_levels:
         return None

@@ -103,7 +103,9 @@ def _bucket(vertices: Vertices, level: int, state: Array) -> int:
 def _size(state: Array, scale: Array) -> float:
     """The sum of the finite clocks, each divided by its scale, so that no unit matters."""
     size = 0.0
-    for clock in range(FIRST_CLOCK, len(state)):
-        if scale[clock] > 0 and math.isfinite(state[clock]):
-            size += state[clock] / scale[clock]
+    for entry in range(FIRST_CLOCK, len(state)):
+        clock = state[entry]
+        unit = scale[entry]
+        if unit > 0 and math.isfinite(clock):
+            size += clock / unit
     return size

@@ -12,6 +12,7 @@ import math
 
 import numpy as np
 
+from agesched.problem.stepping import NO_JOB
 from agesched.solvers.exact.relaxation.grid import Check, Grid
 from agesched.solvers.exact.relaxation.network import (
     Network,
@@ -33,7 +34,7 @@ LABEL = record(
     second="f8",  # and of the shortest with another neighbour
     neighbour="i4",  # of the shortest
 )
-NO_JOB = NO_VERTEX = -1
+NO_VERTEX = -1
 TOO_MANY_ARCS = -1
 PAIRS_PER_CALL = 2_000_000  # between two looks at the time limit
 
@@ -62,10 +63,10 @@ def connected(
     Network or None
         None if it would have more arcs than that.
     """
-    vertices = len(network.job)
+    vertices = network.vertex_count
     network = network._replace(
         first_arc=np.zeros(vertices + 1, np.uint32),
-        arcs=np.empty(min(most, vertices * len(network.multipliers)), np.uint32),
+        arcs=np.empty(min(most, vertices * network.n), np.uint32),
     )
     labels = np.empty(vertices, LABEL)
     end = 1

@@ -53,7 +53,7 @@ def cuts_on(network: Network, cuts: list[Cut]) -> Cuts:
     vertex_steps = steps[network.job]
     ends = network.ends().astype(int)
     places = network.places()
-    shape = network.points * len(steps), 1
+    shape = network.points * network.n, 1
     columns = []
     right_sides = []
     for point, early, divisor in cuts:

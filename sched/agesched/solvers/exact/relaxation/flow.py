@@ -79,11 +79,12 @@ def count_visits(labelling: Labelling, last_row: int, flow: Flow, visits: Visits
             peak = as_index(peak_level(levels, timed, before))
             for level in range(LEVELS - 1, -1, -1):
                 amount = amounts[level]
-                if level > 0 and in_row[level] == in_row[level - 1]:
+                label = in_row[level]
+                if level > 0 and label == in_row[level - 1]:
                     # The running maximum took this label from the level below.
                     amounts[level] = 0.0
                     amounts[level - 1] += amount
-                elif amount > 0 and flow.after[level] == in_row[level]:
+                elif amount > 0 and flow.after[level] == label:
                     amounts[level] = 0.0
                     visit(network, vertex, end, amount, visits)
                     below, share_above = _price_before(levels, timed.job, level, peak)

@@ -83,7 +83,7 @@ class Relaxation:
     @property
     def n(self) -> int:
         """The number of jobs."""
-        return len(self.jobs.load)
+        return self.network.n
 
     # The bound
 
@@ -160,7 +160,7 @@ class Relaxation:
         network = self.charged
         cost = network.cost - self._added_to_cuts @ of_cuts if self.cuts else network.cost
         # Cuts are found from the vertices of recent paths, and only where there is a suffix.
-        taken = np.zeros(len(cost), bool) if self.suffix else network.taken
+        taken = np.zeros(network.vertex_count, bool) if self.suffix else network.taken
         return network._replace(cost=cost, multipliers=of_jobs, taken=taken)
 
     # Smaller networks
@@ -239,7 +239,7 @@ class Relaxation:
     def bytes(self) -> int:
         """The memory of the network, of its labels and of its cuts."""
         network = self.network
-        vertices = len(network.job)
+        vertices = network.vertex_count
         rows = vertices if network.has_arcs else network.points
         total = BYTES_PER_VERTEX * vertices + network.arcs.nbytes
         total += rows * (BYTES_PER_TIMED_ROW if self.levels else BYTES_PER_LABEL)

@@ -39,6 +39,15 @@ class Network(NamedTuple):
     taken: Array = np.zeros(0, bool)  # [vertex]: unless this is empty, `visit` marks the path here
 
     @property
+    def n(self) -> int:
+        """The number of jobs."""
+        return len(self.grid.steps)
+
+    @property
+    def vertex_count(self) -> int:
+        return len(self.job)
+
+    @property
     def points(self) -> int:
         return len(self.grid.earliest)
 
@@ -49,7 +58,7 @@ class Network(NamedTuple):
     @property
     def size(self) -> int:
         """The number of vertices and arcs."""
-        return len(self.job) + len(self.arcs)
+        return self.vertex_count + len(self.arcs)
 
     def ends(self) -> Array:
         """The point at which each vertex ends."""
@@ -61,7 +70,7 @@ class Network(NamedTuple):
 
     def places(self) -> Array:
         """For each vertex a number that stays when others go: n times its end, plus its job."""
-        return self.ends() * np.int64(len(self.grid.steps)) + self.job
+        return self.ends() * np.int64(self.n) + self.job
 
     def with_only(self, vertices: Array, arcs: Array | None = None) -> "Network":
         """The marked `vertices`, and the marked `arcs` between them: by default all of those."""
@@ -103,7 +112,7 @@ class Visits(NamedTuple):
 
 
 def no_visits(n: int) -> Visits:
-    return Visits(np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n))
+    return Visits(*np.zeros((5, n)))
 
 
 def network_of(jobs: Jobs, grid: Grid, check: Check) -> Network:

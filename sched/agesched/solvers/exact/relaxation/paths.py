@@ -31,7 +31,7 @@ class Paths:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.visits = no_visits(len(network.multipliers))
+        self.visits = no_visits(network.n)
         self.length = self._forward()
 
     def _forward(self) -> float:
@@ -60,7 +60,7 @@ class ArcPaths(Paths):
     """The shortest paths through a network with arcs."""
 
     def _forward(self) -> float:
-        self._to = np.empty(len(self.network.job), arcs.LABEL)
+        self._to = np.empty(self.network.vertex_count, arcs.LABEL)
         return arcs.forward(self.network, self._to, self.visits)
 
     def marks(self, limit: float) -> Marks:
@@ -98,7 +98,7 @@ class TimedPaths(Paths):
         self._check = check
         # The last rows are those at which a whole path ends.
         if network.has_arcs:
-            self._rows = len(network.job) + 1
+            self._rows = network.vertex_count + 1
             self._last_rows = slice(int(network.first_vertex[-2]) + 1, None)
         else:
             self._rows = network.points
@@ -133,7 +133,7 @@ class TimedPaths(Paths):
     def labels_before(self) -> Array:
         if not self.network.has_arcs:
             return self._labels
-        rows = np.empty((len(self.network.job), LEVELS))
+        rows = np.empty((self.network.vertex_count, LEVELS))
         time_multipliers.write_labels_before(
             self.network, self._labels, self.network.starts(), rows
         )

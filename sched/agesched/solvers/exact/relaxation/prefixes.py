@@ -40,7 +40,7 @@ class Prefixes(NamedTuple):
             latest=np.minimum(network.grid.latest, latest + clock_error),
         )
 
-        ends_in_prefix = np.zeros((network.points, len(grid.steps)), bool)  # [point, job]
+        ends_in_prefix = np.zeros((network.points, network.n), bool)  # [point, job]
         ends_in_prefix[self.points[:, 1:], self.orders] = True
         is_in_prefix = ends_in_prefix[network.ends(), network.job]
         can_follow = (network.starts() >= first_end) & ~self.in_all[network.job]

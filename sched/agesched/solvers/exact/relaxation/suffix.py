@@ -72,7 +72,7 @@ def shared_suffixes(layer: SuffixLayer, settings: RelaxationSettings = DEFAULTS)
         All of one length; none if that would be 0. Each has its tangent at the latest start that
         is of use to the first state that ends with it.
     """
-    backwards = layer.orders[:, : layer.depth].astype(np.int64)
+    backwards = layer.orders[:, : layer.depth]
     agrees = backwards[1:] == backwards[:-1]
     shared = agrees.cumprod(axis=1).sum(axis=1)  # the last jobs that a state shares with the next
 

@@ -163,10 +163,11 @@ def _least_clocks(
     """
     required_steps = 0
     for job, step in enumerate(steps):
-        shift = 0 if is_required[job] else step
+        must_run = is_required[job]
+        shift = 0 if must_run else step
         for x in range(len(clocks) - 1 - shift, -1, -1):
             clock = clocks[x] + times[job] * factors[required_steps + x]
-            if is_required[job]:
+            if must_run:
                 clocks[x] = math.inf if math.isnan(clock) else clock  # no set has that factor
             elif clock < clocks[x + shift]:
                 clocks[x + shift] = clock

@@ -94,15 +94,15 @@ def _overpayments(run: Run, prices: Prices, values: np.ndarray) -> np.ndarray:
     That is where the gap arises. It shows a rush of due dates inside a wide cell, which leaves π
     straight.
     """
-    jobs = run.jobs
     order = run.sequence
+    jobs = run.jobs.subset(order)
     mesh = prices.mesh
-    lengths = jobs.processing[order]
+    lengths = jobs.processing
     work = np.cumulative_sum(lengths, include_initial=True)
     cells = cells_of(mesh.knots, work)
     _, integrals = price_and_integral(prices, cells, work)
     completions = np.interp(work[1:], mesh.knots, mesh.clock)
-    costs = jobs.weight[order] * np.maximum(0, completions - jobs.due[order])
+    costs = jobs.weight * np.maximum(0, completions - jobs.due)
     overpaid = np.maximum(0, np.diff(integrals) + costs - values[order] * lengths)
     by_cell = np.bincount(cells[1:], overpaid, len(mesh.widths))
     # A cell no wider than a few jobs counts for less: knots cannot keep jobs apart.

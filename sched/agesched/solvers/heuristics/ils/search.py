@@ -25,6 +25,7 @@ from agesched.solvers.heuristics.ils.settings import DEFAULTS, LocalSearchSettin
 from agesched.solvers.search.bounds import root_bound
 from agesched.solvers.search.feasibility import offer_feasible
 from agesched.solvers.search.jobs import Jobs, sequence_cost
+from agesched.solvers.search.moves import split_after_last
 from agesched.solvers.search.run import Run
 
 
@@ -142,8 +143,8 @@ class LocalSearch:
 
         Those that end it stand in no useful order, so they take the one of this run's best.
         """
-        counts = easier.jobs.free_until()[easier.sequence] < math.inf
-        front = easier.sequence[: np.flatnonzero(counts).max(initial=-1) + 1]
+        counts = easier.jobs.free_until() < math.inf
+        front, _ = split_after_last(easier.sequence, counts)
         ours = self._run.sequence
         self.polish(np.concatenate([front, ours[np.isin(ours, front, invert=True)]]))
 

@@ -15,7 +15,6 @@ from agesched.solvers.runtime.compiled import Array
 from agesched.solvers.search.backward.rivals import Rivals, no_rivals
 from agesched.solvers.search.run import Run
 
-NO_JOB = -1  # the job of the empty state, from which a search starts
 CHILDREN_PER_STATE = 3  # the buffer holds so many times the width, before the worst must go
 EFFORT_PER_CALL = 3_000_000  # visits to a job, after which a kernel returns to check the clock
 
@@ -155,3 +154,27 @@ def least(bounds: Array, count: int) -> tuple[Array, float]:
     missing = count - chosen.sum()
     chosen[ties[:missing]] = True
     return chosen, threshold
+
+
+def traced_back(trail: list[tuple[Array, Array]], rows: Array | np.integer) -> Array:
+    """The jobs that have led to some states, from the first to the last.
+
+    Parameters
+    ----------
+    trail
+        For each layer, the parents and the last jobs of its states.
+    rows
+        Of states in the last of those layers.
+
+    Returns
+    -------
+    Array
+        An order for each of the `rows`.
+    """
+    length = len(trail)
+    orders = np.empty((*rows.shape, length), np.int64)
+    for position in reversed(range(length)):
+        parents, jobs = trail[position]
+        orders[..., position] = jobs[rows]
+        rows = parents[rows]
+    return orders

@@ -79,8 +79,9 @@ def expand(
 
             # 3. The job's earliest end, and what the longer suffix costs then. The rest cannot
             # end before its quickest order does, nor before the grid and the parent allow.
-            if jobs.processing[job] != length:  # jobs of one length leave equally quick rests
-                length = jobs.processing[job]
+            own_length = jobs.processing[job]
+            if own_length != length:  # jobs of one length leave equally quick rests
+                length = own_length
                 work, quickest = _quickest_without(jobs, parent.prefix, index)
                 effort += n
             taken = duration(jobs, job, work)

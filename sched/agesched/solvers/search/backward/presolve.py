@@ -32,7 +32,7 @@ def free_suffix(jobs: Jobs, among: Array) -> Array:
     if jobs.curve.never_falls:
         return free
     is_convex = jobs.curve.by_work and jobs.curve.shortest_first
-    if not (is_convex and len(free)):
+    if not is_convex:
         return np.empty(0, np.int64)
     shortest_first = free[np.argsort(jobs.processing[free], kind="stable")]
     needed = _WarmUp(part).jobs_needed(jobs.processing[shortest_first])
@@ -70,10 +70,11 @@ class _WarmUp:
         Beyond some work, each can simply be left out. Only `count` of them can start before that.
         If a job beyond the first `count` does so, one of those is therefore at hand to replace it.
         """
+        all_of_them = len(lengths)
         shortest = lengths[0]
         can_be_left_out = self._delays_none(self._samples, self._samples, 0.0, shortest)
         if not can_be_left_out.any():
-            return len(lengths)
+            return all_of_them
         warm_up = self._samples[: can_be_left_out.argmax() + 1]
         count = math.ceil(warm_up[-1] / shortest)
         others = lengths[count:]
@@ -81,7 +82,7 @@ class _WarmUp:
         if len(longer) == 0:
             return count
         can_be_replaced = self._delays_none(warm_up[:-1], warm_up[1:], shortest, longer[0])
-        return count if can_be_replaced.all() else len(lengths)
+        return count if can_be_replaced.all() else all_of_them
 
     def _delays_none(self, low: Array, high: Array, stand_in: float, length: float) -> Array:
         """Whether the condition holds for c = `stand_in`, L = `length` and s from `low` to `high`.

@@ -91,9 +91,10 @@ def swap_wins(
     `kept` is the order i, j and `swapped` is j, i. The swapped pair must be feasible and win at
     every such clock at which the kept pair is feasible.
     """
-    last_feasible_start = min(jobs.deadline[i] - kept.first, jobs.deadline[j] - kept.second)
+    deadline_i, deadline_j = jobs.deadline[i], jobs.deadline[j]
+    last_feasible_start = min(deadline_i - kept.first, deadline_j - kept.second)
     high = max(low, min(high, last_feasible_start))
-    if high + swapped.second > jobs.deadline[i] or high + swapped.first > jobs.deadline[j]:
+    if high + swapped.second > deadline_i or high + swapped.first > deadline_j:
         return False
 
     # A swap away from the quickest order delays all later jobs. That is ruled out while one of

@@ -13,8 +13,9 @@ from functools import partial
 
 import numpy as np
 
+from agesched.problem.stepping import NO_JOB
 from agesched.solvers.runtime.compiled import Array, helper, kernel
-from agesched.solvers.search.backward.beam import EFFORT_PER_CALL, NO_JOB, Beam, bytes_of_children
+from agesched.solvers.search.backward.beam import EFFORT_PER_CALL, Beam, bytes_of_children
 from agesched.solvers.search.backward.children import expand
 from agesched.solvers.search.backward.core import Core
 from agesched.solvers.search.backward.prefixes import PrefixBound
@@ -26,6 +27,7 @@ from agesched.solvers.search.backward.suffixes import (
     dominates,
 )
 from agesched.solvers.search.jobs import makespan
+from agesched.solvers.search.moves import copy_into
 
 
 def bytes_per_state(n: int) -> int:
@@ -133,8 +135,7 @@ def _write_orders(parents: SuffixLayer, states: Array, orders: Array) -> None:
     for index, state in enumerate(states):
         source = parents.orders[state.parent]
         row = orders[index]
-        for place, job in enumerate(source):  # numba is slow to compile `row[:] = source`
-            row[place] = job
+        copy_into(row, source)
         row[parents.depth] = state.job
         place = parents.depth
         while source[place] != state.job:  # the jobs that it has passed move up by one

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agesched.problem.stepping import NO_JOB
 from agesched.solvers.runtime.compiled import Array, as_index, helper, inlined, record
-from agesched.solvers.search.backward.beam import NO_JOB
 from agesched.solvers.search.backward.rules import Facts, wins
 from agesched.solvers.search.jobs import Jobs, duration, job_cost
 
@@ -71,9 +71,10 @@ def suffix_cost(
     work = state.work
     cost = slope = 0.0
     count = 0
-    length = 0 if state.job == NO_JOB else len(behind) + 1
+    own_place = len(behind)  # counted from the end
+    length = 0 if state.job == NO_JOB else own_place + 1
     for from_end in range(length - 1, -1, -1):
-        job = as_index(state.job if from_end == len(behind) else behind[from_end])
+        job = as_index(state.job if from_end == own_place else behind[from_end])
         clock += duration(jobs, job, work)
         work += jobs.load[job]
         lateness = clock - jobs.due[job]

@@ -12,9 +12,14 @@ BIT_MASK = 63
 
 def all_jobs(n: int) -> Array:
     """An array of one set, which holds all `n` jobs."""
-    words = n // WORD_BITS + 1
-    bits = np.arange(words * WORD_BITS) < n
-    return np.packbits([bits], axis=1, bitorder="little").view("<u8")
+    return as_sets(np.ones((1, n), bool))
+
+
+def as_sets(holds: Array) -> Array:
+    """The set for each row of `holds`, which has a truth value for each job."""
+    _, n = holds.shape
+    padded = np.pad(holds, ((0, 0), (0, -n % WORD_BITS)))
+    return np.packbits(np.ascontiguousarray(padded), axis=1, bitorder="little").view("<u8")
 
 
 def sums_over(sets: Array, values: Array) -> Array:

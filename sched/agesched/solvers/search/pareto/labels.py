@@ -41,8 +41,9 @@ def joined(parts: list[Table]) -> Table:
 @inlined
 def word_left(labels: Labels, label: int, parents_left: Array, word: int) -> int:
     """One `word` of the set of jobs that a label has still to place."""
-    parent = unsigned(labels.parent[unsigned(label)])
-    return parents_left[parent, word] ^ bit_of(labels.job[unsigned(label)], word)
+    row = unsigned(label)
+    parent = unsigned(labels.parent[row])
+    return parents_left[parent, word] ^ bit_of(labels.job[row], word)
 
 
 @inlined
@@ -65,8 +66,9 @@ def mark_dominated(
 
     It starts at the label `first`, works for a short while, and returns where to go on.
     """
+    count = len(keys)
     comparisons = 0
-    for label in range(first, len(keys)):
+    for label in range(first, count):
         if comparisons > COMPARISONS_PER_CALL:
             return label
         new = labels.state[unsigned(label)]
@@ -77,8 +79,9 @@ def mark_dominated(
         rival = first_rival(rivals, label, unsigned(key))
         while rival >= 0:
             comparisons += 1
-            if keys[unsigned(rival)] == key and _have_same_set(labels, rival, label, parents_left):
-                old = labels.state[unsigned(rival)]
+            row = unsigned(rival)
+            if keys[row] == key and _have_same_set(labels, rival, label, parents_left):
+                old = labels.state[row]
                 if min(old[COST], new[COST]) >= cutoff:
                     lower_to(old, new)
                 if is_no_greater(old, new, COST):
@@ -86,7 +89,7 @@ def mark_dominated(
                     break
                 rivals.alive[rival] = not is_no_greater(new, old, COST)
             rival = next_rival(rivals, rival)
-    return len(keys)
+    return count
 
 
 @inlined

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from agesched.problem.promises import check_monotone
-from agesched.problem.stepping import Sample, Stepper, Turn
+from agesched.problem.promises import check_monotone, retaken
+from agesched.problem.stepping import Turn
 from agesched.solvers.runtime.compiled import Array
 from agesched.solvers.search.pareto.labels import COST
 from agesched.solvers.search.pricing import Continuations, VariantPricer
@@ -41,11 +41,6 @@ def spot_check(pricer: VariantPricer, continuations: Continuations, reached: Arr
         fields = again.tails, again.factors, again.work, again.position, again.last
         turn = Turn(*(field.item(index) for field in fields))
         stepper = pricer.loops.stepper
-        low = _taken(stepper, earlier[index], turn)
-        high = _taken(stepper, states[index], turn)
+        low = retaken(stepper, turn, earlier[index])
+        high = retaken(stepper, turn, states[index])
         check_monotone(stepper, low, high)
-
-
-def _taken(stepper: Stepper, entries: Array, turn: Turn) -> Sample:
-    state = tuple(entries.tolist())
-    return Sample(state, turn, stepper.advance(state, turn))

@@ -28,7 +28,7 @@ import numpy as np
 
 from agesched.problem.stepping import NO_JOB
 from agesched.solvers.runtime.compiled import Array, kernel, unsigned
-from agesched.solvers.search.backward.beam import least
+from agesched.solvers.search.backward.beam import least, traced_back
 from agesched.solvers.search.backward.rivals import no_rivals
 from agesched.solvers.search.pareto.job_sets import all_jobs, count_in, remove_from_each
 from agesched.solvers.search.pareto.labels import COST, Labels, joined, mark_dominated
@@ -137,7 +137,7 @@ class SetSearch:
             work = layer.work[labels.parent] + self.run.instance.processing[labels.job]
             layer = SetLayer(labels, left, work)
         costs = layer.labels.state[:, COST]
-        return _traced_back(trail, costs.argmin()) if costs.min() < self.cutoff else None
+        return traced_back(trail, costs.argmin()) if costs.min() < self.cutoff else None
 
     def _best_children(self, layer: SetLayer, position: int) -> Labels:
         """The labels of the next layer, by rising key."""
@@ -226,15 +226,6 @@ class SetSearch:
         return labels.taken(np.flatnonzero(is_chosen)), least_dropped
 
 
-def _traced_back(trail: list[tuple[Array, Array]], label: np.integer) -> Array:
-    """The sequence of a `label` of the last layer, from the parents and jobs of each layer."""
-    backwards = []
-    for parents, jobs in reversed(trail):
-        backwards.append(jobs[label])
-        label = parents[label]
-    return np.array(backwards[::-1], np.int64)
-
-
 @kernel
 def _list_extensions(left: Array, starts: Array, stops: Array, parents: Array, jobs: Array) -> int:
     """For each job, write the labels in its range that have it left. Returns how many in all."""
@@ -242,7 +233,8 @@ def _list_extensions(left: Array, starts: Array, stops: Array, parents: Array, j
     for job in range(len(starts)):
         for label in range(starts[job], stops[job]):
             # Always writing, and counting only a hit, spares a branch that cannot be predicted.
-            parents[unsigned(count)] = label
-            jobs[unsigned(count)] = job
+            slot = unsigned(count)
+            parents[slot] = label
+            jobs[slot] = job
             count += count_in(left, label, job)
     return count

@@ -10,7 +10,7 @@ from agesched.solvers.heuristics.ils.reheating.metropolis import (
     chain_from,
     metropolis_loop,
 )
-from agesched.solvers.heuristics.ils.reheating.moves import NO_MOVE, Moves, draw_moves
+from agesched.solvers.heuristics.ils.reheating.moves import IDLE_MOVE, Moves, draw_moves
 from agesched.solvers.heuristics.ils.reheating.settings import ReheatingSettings
 from agesched.solvers.search.pacing import Pacer
 from agesched.solvers.search.run import Run
@@ -62,7 +62,7 @@ def _cool(run: Run, count: int, pacer: Pacer, settings: ReheatingSettings) -> No
         if best_cost < run.cost:
             run.offer(chain.best_order)
 
-    try_moves(NO_MOVE, slice(0, 1), hot)
+    try_moves(IDLE_MOVE, slice(0, 1), hot)
     for done in range(0, count, batch):
         if run.settled:
             return

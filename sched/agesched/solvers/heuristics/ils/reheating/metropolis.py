@@ -22,8 +22,7 @@ from agesched.solvers.runtime.compiled import Array, inlined, unsigned
 from agesched.solvers.runtime.steps import StepData
 from agesched.solvers.search.jobs import Jobs, factor
 from agesched.solvers.search.moves import move
-
-COST = 0  # where a state has its cost
+from agesched.solvers.search.pareto.labels import COST
 
 
 class PricedOrder(NamedTuple):
@@ -65,7 +64,7 @@ class Verdict(Enum):
 
 
 def chain_from(order: Array, start: State) -> Chain:
-    """A chain at a feasible `order`, which is not priced yet: its first move must be `NO_MOVE`.
+    """A chain at a feasible `order`, which is not priced yet: its first move must be `IDLE_MOVE`.
 
     Until then it counts as infinitely dear. So that move is priced to the end, and accepted.
     """
@@ -146,8 +145,9 @@ def metropolis_loop(
                 move(trial.order, position, target, is_swap=False)
                 last = max(last, position)
 
+            stretch_end = last + 1
             if verdict == Verdict.ACCEPTED:
-                _copy(trial.order, current.order, first, last + 1)
+                _copy(trial.order, current.order, first, stretch_end)
                 for row in range(unsigned(first + 1), unsigned(n + 1)):
                     state = as_state(trial.state, row)
                     _record(current, row, state, trial.work[row], trial.load[row])
@@ -156,7 +156,7 @@ def metropolis_loop(
                     best_cost = cost
                     _copy(current.order, chain.best_order, 0, n)
             else:
-                _copy(current.order, trial.order, first, last + 1)
+                _copy(current.order, trial.order, first, stretch_end)
         return best_cost
 
     return try_moves

@@ -23,7 +23,7 @@ class Moves(NamedTuple):
 
 
 # It swaps the first job with itself.
-NO_MOVE = Moves(*np.array([[0], [0], [SWAP]]), *np.zeros((2, 1)))
+IDLE_MOVE = Moves(*np.array([[0], [0], [SWAP]]), *np.zeros((2, 1)))
 
 
 def draw_moves(rng: np.random.Generator, n: int, count: int) -> Moves:
