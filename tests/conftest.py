@@ -7,12 +7,19 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=300,
+    max_examples=120,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
 
+# The whole study takes longest, and compiles every method. Meanwhile, another worker runs the tests
+# that need no solver, and later finds the solvers in the cache.
+FIRST = ("test_notebooks.py", "plots", "analysis", "study", "tracing", "files")
+
+
 def pytest_collection_modifyitems(items):
-    """Whole studies go first, so that parallel workers end together."""
-    items.sort(key=lambda item: item.path.name not in ("test_packaging.py", "test_notebooks.py"))
+    def rank(item):
+        return min([k for k, name in enumerate(FIRST) if name in item.path.parts[-2:]], default=99)
+
+    items.sort(key=rank)

@@ -31,7 +31,7 @@ def test_a_variant_cannot_be_changed():
     [
         ({"step": lambda *_: 1.0}, "a tuple of 2 numbers"),
         ({"step": lambda *_: (math.nan, 0)}, "no NaN"),
-        ({"step": lambda s, j, f, jobs: (jobs.due.flat[j + 1], 0.0)}, r"uses \.flat"),
+        ({"step": lambda s, j, f, jobs: (jobs.due.flat[j], 0.0)}, r"uses \.flat"),
         ({"step": 3}, "step must be a function"),
         ({"release": [1, 2]}, "There are 4 jobs; .*release has 2"),
         ({"release": list("abcd")}, "release must be an array of numbers"),

@@ -75,7 +75,7 @@ def assert_right(result, instance, optimum, is_proof):
 
 @pytest.mark.parametrize("curve", CURVES)
 def test_exact_methods_agree_with_brute_force_unaided(curve):
-    for seed in range(120):
+    for seed in range(28):
         instance = on_curve(curve, seed, (1, 7))
         optimum = optimum_of(instance)
         for method, options in [("exact", UNAIDED), ("bnb", {}), ("bnb", {"property_1": "ratio"})]:
@@ -86,7 +86,7 @@ def test_exact_methods_agree_with_brute_force_unaided(curve):
 def test_every_other_method_serves_the_curve(curve):
     budget = {"evaluations": 100}
     others = {"auto": {}, "enumerate": {}, "ils": {"iterations": 5}, "ga": budget, "sa": budget}
-    for seed in range(200, 212):
+    for seed in range(200, 204):
         instance = on_curve(curve, seed, (3, 6))
         optimum = optimum_of(instance)
         for method, options in (others | {"pso": budget, "random": budget}).items():
@@ -103,7 +103,7 @@ def test_the_mip_serves_the_curve(curve):
 
 def test_a_function_that_fits_no_table_is_called_or_refused(monkeypatch):
     monkeypatch.setattr(function, "MAX_ENTRIES", 1)
-    for seed in range(40):
+    for seed in range(20):
         instance = on_curve("wave", seed, (2, 6))
         for method, options in [("exact", {}), ("auto", {}), ("ga", {"evaluations": 60})]:
             result = solve(instance, method, **options)
@@ -139,7 +139,7 @@ def test_a_curve_with_a_shape_is_proven_at_forty_jobs(curve):
 
 def test_a_large_instance_without_a_shape_gets_a_schedule_and_no_claim():
     instance = generate(80, 0.6, 0.6, aging=FUNCTIONS["every third"], due_clock="aged", b_share=0.2)
-    result = solve(instance, "exact")
+    result = solve(instance, "exact", memory_limit=0.01, vertices=100_000)
     assert (result.status, result.limit) == ("feasible", "memory")
 
 

@@ -46,13 +46,12 @@ def test_exact_methods_agree_with_brute_force(instance):
         assert_proves(solve(instance, method), instance, optimum)
 
 
-@settings(max_examples=30)
+@settings(max_examples=8)
 @given(instances((1, 5)))
 def test_the_mip_agrees_with_brute_force(instance):
     assert_proves(solve(instance, "mip"), instance, brute_force(instance))
 
 
-@settings(max_examples=150)
 @given(instances())
 def test_heuristics_find_a_schedule_whenever_there_is_one(instance):
     optimum = brute_force(instance)

@@ -128,15 +128,17 @@ class Part(NamedTuple):
         if math.isnan(low):
             return None
         least, most = self.band(factor)
+        reaches_least = high >= least
+        reaches_most = low <= most
         match self.says:
             case Says.MORE_THAN:
                 return low > self.middle + ROUNDING
             case Says.AT_LEAST:
-                return high >= least
+                return reaches_least
             case Says.AT_MOST:
-                return low <= most
+                return reaches_most
             case Says.ABOUT:
-                return high >= least and low <= most
+                return reaches_least and reaches_most
         return None
 
     def holds_by_first_rule(self, figure: float, factor: float = BAND_FACTOR) -> bool | None:

@@ -39,6 +39,7 @@ def like(name: str, value: Any, default: object) -> Any:
     """
     if value in (None, "None"):
         return None
+    text = str(value)
     match default:
         case list() | tuple():
             return _like_a_list(name, value, default)
@@ -49,9 +50,9 @@ def like(name: str, value: Any, default: object) -> Any:
         case str() | int() | float() if not isinstance(value, (str, int, float)):
             raise ValueError(f"{name} takes one value, like its default {default!r}, not {value!r}")
         case str():
-            return str(value)
+            return text
         case bool():
-            return checks.flag(name, FLAGS.get(str(value).lower(), value))
+            return checks.flag(name, FLAGS.get(text.lower(), value))
         case int() | float():
             return _like_a_number(name, value, default)
     return _evident(value)

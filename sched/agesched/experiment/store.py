@@ -106,8 +106,9 @@ class Store:
         if record is None:
             return None
         row: Row = {**record}  # type: ignore[typeddict-item]
-        if isinstance(record["nodes"], bytes):  # some stores hold a numpy integer's bytes
-            row["nodes"] = int.from_bytes(record["nodes"], "little")
+        nodes = record["nodes"]
+        if isinstance(nodes, bytes):  # some stores hold a numpy integer's bytes
+            row["nodes"] = int.from_bytes(nodes, "little")
         return row
 
     def put(self, key: str, row: Row) -> None:

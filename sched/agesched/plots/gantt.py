@@ -219,8 +219,7 @@ def _title(schedule: Schedule) -> str:
         curve = f"α = {schedule.instance.alpha:g}"
     else:
         curve = f"α = {schedule.instance.alpha:g} ({aging})"
-    is_variant = schedule.start != ()
-    objective = "cost" if is_variant else "weighted tardiness of A"
+    objective = "cost" if schedule.start else "weighted tardiness of A"  # only variants wait
     cost = schedule.objective
     digits = ".3g" if 0 < abs(cost) < 1 else ",.2f"  # a small cost must not show as 0.00
     return f"{curve}, {objective} = {cost:{digits}}"

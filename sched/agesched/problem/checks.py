@@ -93,9 +93,10 @@ def whole_range(name: str, value: Any, low: int = 0) -> tuple[int, int]:
         The two ends.
     """
     ends = [whole(name, end, low, 1e12) for end in value] if isinstance(value, Iterable) else []
-    if len(ends) != 2 or ends[0] > ends[1]:
-        raise ValueError(f"{name} must be two whole numbers, the smaller first, not {value!r}")
-    return ends[0], ends[1]
+    match ends:
+        case [least, greatest] if least <= greatest:
+            return least, greatest
+    raise ValueError(f"{name} must be two whole numbers, the smaller first, not {value!r}")
 
 
 def flag(name: str, value: Any) -> bool:

@@ -91,7 +91,7 @@ def checked_aging(name: str, value: Any) -> Aging:
 def named_curve(name: str, alpha: float, processing: np.ndarray) -> tuple[Curve, np.ndarray]:
     """One of `NAMES`, and the load of each job."""
     by_work = name != "position"
-    loads = processing.copy() if by_work else np.ones(len(processing))
+    loads = processing.copy() if by_work else np.ones_like(processing)
     total_load = float(loads.sum())
     scale = (total_load or 1.0) if name == "normalised" else 1.0
     has_whole_loads = not (loads % 1).any()

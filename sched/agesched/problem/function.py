@@ -58,7 +58,7 @@ def tabulate(function: Function, processing: np.ndarray) -> Tabulated:
         point_count = len(points)
         starts = points[: point_count - int(steps.min())]
         if _ignores(function, _rounded(starts, processing), _Unread()):
-            factors = _factors(function, processing, starts, np.ones(len(starts)))
+            factors = _factors(function, processing, starts, np.ones_like(starts))
             return _by_work(factors, point_count, processing)
         if (n + 1) * point_count <= MAX_ENTRIES:
             return _by_both(function, processing, steps, points)
@@ -116,7 +116,8 @@ def _factors(
         )
     for end in slice(1), slice(-1, None):
         alone = _called(function, work[end], position[end])
-        if not (np.abs(alone - factors[end]) <= 1e-9 * factors[end]).all():
+        among_others = factors[end]
+        if not (np.abs(alone - among_others) <= 1e-9 * among_others).all():
             raise ValueError(
                 "the aging function gives an entry another factor alone than among others: it must "
                 "treat each entry by itself, without chance or the arrays' sum, maximum or length"
@@ -154,7 +155,7 @@ def _by_work(factors: np.ndarray, size: int, processing: np.ndarray) -> Tabulate
 def _by_position(factors: np.ndarray) -> Tabulated:
     curve = _with_trend(factors, len(factors) + 1)
     ordered = curve._replace(longest_first=curve.never_falls, shortest_first=curve.never_rises)
-    return ordered, np.ones(len(factors))
+    return ordered, np.ones_like(factors)
 
 
 def _with_trend(factors: np.ndarray, size: int) -> Curve:

@@ -26,13 +26,14 @@ def probe(stepper: Stepper, monotone: bool, additive: bool) -> None:
     samples = stepper.samples(PROBE_STEPS)
     rng = np.random.default_rng(0)
     states = np.array([sample.state for sample in samples])
-    chosen = rng.integers(len(samples), size=2 * PROBE_STEPS)
+    count = 2 * PROBE_STEPS
+    chosen = rng.integers(len(samples), size=count)
     own = states[chosen]
-    other = rng.choice(states, len(own))
+    other = rng.choice(states, count)
     is_lowered = rng.random(own.shape) < LOWERED_SHARE
     lesser = np.where(is_lowered, np.minimum(own, other), own)
     dearer = own.copy()
-    rise = rng.random(len(own)) ** 4 * (stepper.greatest[0] or 1.0)  # small more often than large
+    rise = rng.random(count) ** 4 * (stepper.greatest[0] or 1.0)  # small more often than large
     dearer[:, 0] = np.maximum(own[:, 0], other[:, 0]) + rise
 
     deadline = time.perf_counter() + SAMPLING_SECONDS

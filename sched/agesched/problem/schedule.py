@@ -187,8 +187,9 @@ def evaluate(instance: Instance | Variant, sequence: Iterable[int]) -> Schedule 
 def _trajectory(variant: Variant, order: tuple[int, ...]) -> Trajectory:
     steps = list(variant.stepper().walk(order))
     states = tuple(step.following for step in steps)
-    cost = states[-1][0]
-    late = (steps[-1].turn.job,) if cost == math.inf else ()
+    last_step = steps[-1]
+    cost = last_step.following[0]
+    late = (last_step.turn.job,) if cost == math.inf else ()
     return Trajectory(variant, order, states, cost, late)
 
 
@@ -230,6 +231,7 @@ def permutation(sequence: Any, n: int) -> tuple[int, ...]:
         if seen[job]:
             raise ValueError(f"sequence holds job {job} twice")
         seen[job] = True
-    if len(order) < n:
-        raise ValueError(f"sequence lacks job {seen.index(False)}: it has {len(order)} of {n} jobs")
+    count = len(order)
+    if count < n:
+        raise ValueError(f"sequence lacks job {seen.index(False)}: it has {count} of {n} jobs")
     return tuple(order)

@@ -178,10 +178,11 @@ class Stepper:
 
     def failure(self, error: Exception) -> str:
         """Words for an `error` that the step raised."""
+        words = self.code.failure(error)
         if not isinstance(error, IndexError):
-            return self.code.failure(error)
+            return words
         lengths = (f"{name} has {np.size(values)}" for name, values in self.jobs._asdict().items())
-        return f"{self.code.failure(error)}. There are {self.instance.n} jobs; {', '.join(lengths)}"
+        return f"{words}. There are {self.instance.n} jobs; {', '.join(lengths)}"
 
     @functools.cached_property
     def reads(self) -> frozenset[str]:

@@ -45,7 +45,7 @@ def _common_divisor(values: np.ndarray) -> float | None:
         unit = least / parts
         multiples = in_units(values, unit)
         fractional = multiples[multiples % 1 != 0]
-        if len(fractional) == 0:
+        if not fractional.any():
             return unit
         nearest = Fraction(fractional.min()).limit_denominator(MOST_PARTS)
         if nearest.denominator == 1:

@@ -47,10 +47,6 @@ class UserCode:
                 f"{self.title} calls {self._trace.opaque}, which may hold old values or read past "
                 "an array's end unnoticed: write that helper as a function under numba.njit"
             )
-        if "flat" in self._trace.names:
-            raise ValueError(
-                f"{self.title} uses .flat, whose indices numba does not check: use .ravel()"
-            )
         self.digest = self._trace.digest
         self.compiled: Any = None
         self.notes: list[str] = []
@@ -64,6 +60,10 @@ class UserCode:
                 self.compiled = self.machine_code(signature)
             except Exception as error:  # numba raises many kinds
                 self.keep_plain(f"numba cannot compile it: {_cause_of(error)}")
+        if any(map(_uses_flat, [self.compiled, *self._trace.functions])):
+            raise ValueError(
+                f"{self.title} uses .flat, whose indices numba does not check: use .ravel()"
+            )
 
     def machine_code(self, signature: Any, **options: Any) -> Any:
         """Compile it with bounds checks and these `options` of numba's, unless that was done."""
@@ -85,9 +85,18 @@ class UserCode:
 
     def failure(self, error: Exception) -> str:
         """Words for an `error` that it raised. Machine code does not tell which helper did."""
-        helpers = ", ".join(map(repr, sorted(self._trace.helpers)))
+        helpers = ", ".join(map(repr, self._trace.helpers))
         inside = f" (itself, or in a helper: {helpers})" if helpers else ""
         return f"raised {type(error).__name__}: {error}{inside}"
+
+
+def _uses_flat(function: Any) -> bool:
+    """Whether some machine code of a function has an array's flat iterator among its values."""
+    return any(
+        isinstance(kind, numba.types.NumpyFlatType)
+        for form in getattr(function, "overloads", {}).values()
+        for kind in form.fndesc.typemap.values()
+    )
 
 
 def _cause_of(error: Exception) -> str:

@@ -18,6 +18,7 @@ from agesched.solvers.search.run import GaveUp, LimitReached, Run
 
 __all__ = ["Result", "Status", "is_feasible", "solve"]
 
+RESTS_ON = "the status and the lower bound rest on"
 DEFAULT_TIME_LIMIT = 10.0  # seconds, for a method that would never end by itself
 CONFLICT_SECONDS = 2.0  # for shrinking the set of jobs that makes an instance infeasible
 QUICK_SEARCH_MEMORY = 1e7  # bytes, for `is_feasible`
@@ -99,8 +100,6 @@ def solve(
         if isinstance(instance, Instance):  # a variant needs few of the kernels
             compile_method(method)
         run = Run(instance, time_limit, seed, display)
-        if method == "mip":
-            run.require_native(method)
         if start:
             run.initial = np.array(start.sequence)
             run.offer(run.initial)
@@ -129,16 +128,12 @@ def _conflict(run: Run) -> tuple[int, ...]:
 
 def _variant_result(run: Run, variant: Variant) -> Result:
     """Name the promises, and try random orders against a proof, which may have taken few steps."""
-    promises = [name for name in ("monotone", "additive") if getattr(variant, name)]
+    promises = " and ".join(name for name in ("monotone", "additive") if getattr(variant, name))
     is_ours = getattr(variant.step, "__module__", "").startswith("agesched.")
-    if not promises or is_ours:
-        return run.result()
-    run.notes.append(
-        "the status and the lower bound rest on your promise that the step is "
-        + " and ".join(promises)
-    )
+    if promises and not is_ours:
+        run.notes.append(f"{RESTS_ON} your promise that the step is {promises}")
     result = run.result()
-    if run.settled:
+    if promises and run.settled:
         count = min(ORDERS_PER_PAIR * variant.n**2, run.pricer.steps_per_call // variant.n + 1)
         orders = trial_orders(variant.instance, count, run.rng)
         with suppress(LimitReached):

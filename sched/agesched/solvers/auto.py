@@ -112,7 +112,7 @@ def _try_sets(run: Run, settings: AutoSettings) -> None:
         if is_monotone:
             prove_by_sets(run, settings)
         else:
-            enumerate_all(run)
+            enumerate_all(run, settings)
     run.time_limit = whole_limit
 
 

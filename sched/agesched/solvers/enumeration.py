@@ -7,11 +7,12 @@ import numpy as np
 
 from agesched.solvers.search.orders import all_orders
 from agesched.solvers.search.run import Run
+from agesched.solvers.search.settings import CheckedSettings
 
 MAX_JOBS = 10
 
 
-def enumerate_all(run: Run) -> None:
+def enumerate_all(run: Run, settings: CheckedSettings) -> None:
     """Evaluate all n! sequences in dictionary order: all those with the same first jobs at once."""
     n = run.instance.n
     tail = max(k for k in range(n + 1) if math.factorial(k) * n <= run.pricer.steps_per_call)

@@ -30,6 +30,7 @@ from agesched.solvers.heuristics.swarm import SwarmSettings, particle_swarm
 from agesched.solvers.mip import search as mip
 from agesched.solvers.runtime import sources
 from agesched.solvers.search.run import Run
+from agesched.solvers.search.settings import CheckedSettings
 
 
 class Method(NamedTuple):
@@ -38,9 +39,9 @@ class Method(NamedTuple):
     Attributes
     ----------
     function
-        Takes a `Run`, and the method's settings if it has any.
+        Takes a `Run` and the method's settings.
     settings
-        The frozen dataclass whose fields are the keywords that `solve` passes on.
+        The frozen dataclass whose fields are the keywords that `solve` passes on; by default none.
     max_jobs
         Larger instances are refused.
     touch
@@ -48,7 +49,7 @@ class Method(NamedTuple):
     """
 
     function: Callable[..., None]
-    settings: Any = None
+    settings: Any = CheckedSettings
     max_jobs: float = math.inf
     touch: Callable[[Run], None] | None = None
 
@@ -60,13 +61,10 @@ class Method(NamedTuple):
     @property
     def defaults(self) -> dict[str, Any]:
         """The keywords that `solve` passes on, with their defaults."""
-        return {x.name: x.default for x in fields(self.settings)} if self.settings else {}
+        return {field.name: field.default for field in fields(self.settings)}
 
     def __call__(self, run: Run, **options: Any) -> None:
-        if self.settings:
-            self.function(run, self.settings(**options))
-        else:
-            self.function(run)
+        self.function(run, self.settings(**options))
 
 
 def _touch_genetic_algorithm(run: Run) -> None:
@@ -78,7 +76,8 @@ def _touch_genetic_algorithm(run: Run) -> None:
 def _touch_exact(run: Run) -> None:
     """With settings that take a small instance through every part."""
     touch_local_search(run)
-    jobs = Instance(np.arange(1, 10), np.arange(9) * 7 % 30, np.arange(9) % 4 + 1, alpha=0.5)
+    index = np.arange(9)
+    jobs = Instance(index + 1, index * 7 % 30, index % 4 + 1, alpha=0.5)
     hasty = Settings(local_search=False, patience=0, tuning_rounds=1, few_jobs=1)
     exact(Run(jobs), hasty)
     exact(Run(jobs), replace(hasty, forward_search=False))

@@ -62,9 +62,9 @@ def _settings() -> doc.Module:
     docstring = SETTINGS
     classes: dict[str, object] = {}
     for name, method in METHODS.items():
-        if method.settings:
-            *with_fields, _ = method.settings.__mro__  # a class may inherit some of its fields
-            classes |= {each.__name__: each for each in with_fields}
+        *with_fields, _ = method.settings.__mro__  # a class may inherit some of its fields
+        classes |= {each.__name__: each for each in with_fields}
+        if method.defaults:
             docstring += f"| {name} | `{method.settings.__name__}` |\n"
     return _documented("agesched.solvers", docstring, classes)
 

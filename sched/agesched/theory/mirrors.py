@@ -43,8 +43,9 @@ def children(
     rate = checks.number("mutation_rate", mutation_rate, 0, 1)
     seed_kernels(seed)
     couples = np.tile(np.searchsorted(labels, [mother, father]), (count, 1, 1))
-    drafts = np.empty((count, len(labels)), np.int64)
-    draft(empty_edge_map(len(labels)), couples, float(rate), drafts)
+    n = len(labels)
+    drafts = np.empty((count, n), np.int64)
+    draft(empty_edge_map(n), couples, float(rate), drafts)
     return [tuple(child) for child in labels[drafts].tolist()]
 
 

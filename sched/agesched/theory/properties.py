@@ -168,10 +168,11 @@ def _faults(node: Node, swaps: dict[str, Condition]) -> dict[str, Any]:
     pair = node.pair()
     best = node.endings().min()
     faults = {name: _swap_is_worse(node) for name, rule in swaps.items() if rule(jobs, pair)}
+    has_feasible_ending = best < math.inf
     for number in (5, 6):
         if applies(number, node):
-            faults[f"property {number}"] = best < math.inf
-    if best < math.inf:
+            faults[f"property {number}"] = has_feasible_ending
+    if has_feasible_ending:
         published = pruning._replace(has_valid_bound=False, has_paper_bound=True)
         for name, chosen in ("valid bound", pruning), ("published bound", published):
             faults[name] = _exceeds(bound_of(jobs, chosen, path, len(node.prefix)), best)

@@ -1,7 +1,7 @@
 """Seeking the smallest model on which a rule or a bound is wrong, by brute force."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -74,9 +74,9 @@ class Untested:
 
 def refute(
     models: Iterable[Any],
-    rules: Iterable[Callable] = (),
+    rules: Sequence[Callable] = (),
     bound: Any = None,
-    properties: Iterable[int] = (),
+    properties: Sequence[int] = (),
 ) -> Refutation | Untested | None:
     """Hold rules and a bound against brute force, in the very form that ``bnb`` runs.
 
@@ -112,7 +112,7 @@ def refute(
     problems = _problems(models)
     own_names = [name_of(rule) for rule in settings.rules]
     names = own_names + [f"property {number}" for number in settings.properties or ()]
-    bound_name = name_of(bound) if callable(bound) else BOUND_NAMES.get(bound, "")
+    bound_name = name_of(bound) if settings.own_bound else BOUND_NAMES.get(bound, "")
     if not problems or not (names or bound_name):
         raise ValueError("there is nothing to check: give models, and a rule or a bound")
     uses_paper_pruning = settings.properties or settings.bound in ("valid", "paper")

@@ -25,7 +25,7 @@ from numba.extending import overload
 from agesched.tracing import helpers
 from agesched.tracing.libraries import is_library, is_own, module_of
 
-# The attributes that Python and numba keep on a module or a helper. Any other is the user's.
+# The attributes that Python, numba and `helpers` keep on a module or a helper. Any other is the user's.
 IMPORT_RECORDS = {"__builtins__", "__loader__", "__spec__"}  # they lead to all other modules
 CACHE_RECORDS = {*functools.WRAPPER_ASSIGNMENTS, "__wrapped__", "cache_parameters"}
 NUMBA_RECORDS = {*vars(numba.njit(lambda: None)), "_MemoMixin__uuid", "declared_signatures"}
@@ -141,6 +141,7 @@ class Pickler(cloudpickle.Pickler):
         if module := module_of(value):
             cloudpickle.register_pickle_by_value(module)
         if isinstance(value, CPUDispatcher):
+            # In a worker too it checks its indices, and uses no threads, which would lose an error.
             options = value.targetoptions | helpers.BOUNDS_CHECK_OPTIONS
             signatures = helpers.declared_signatures(value)
             arguments = self._key_of(value), value.py_func, signatures, value.locals, options
@@ -153,14 +154,17 @@ class Pickler(cloudpickle.Pickler):
         return super().reducer_override(value)
 
     def _key_of(self, helper: CPUDispatcher) -> str:
-        """The helper's hash, as `trace` noted it. The pickler that computes it overrides this."""
+        """The helper's hash, as `fingerprint.trace` noted it.
+
+        The pickler in `fingerprint` overrides this, since it runs before the hash is known.
+        """
         return helpers.KEYS[helper]
 
     def _reduce_function(self, function: FunctionType) -> Reduction:
         """cloudpickle's recipe for a function, with the compiled forms that numba has for it."""
         plain = Reduction(*super().reducer_override(function))
-        _, namespace, *_ = plain.arguments
-        _, slots = plain.state
+        _, namespace, *_ = plain.arguments  # the start of the function's globals
+        _, slots = plain.state  # its __name__, __module__ and the like
         # IPython's ``%run -i`` sets this, which would change the hash of an unchanged function.
         # A function that reads ``__file__`` still gets it, among the globals that it names.
         namespace.pop("__file__", None)

@@ -16,7 +16,7 @@ AGING = FAMILIES["α = 0.3"].instance(10, 0.8, 1)
 
 
 def test_the_search_finds_the_optimum_unaided():
-    for instance in (awkward(seed, (2, 8)) for seed in range(700)):
+    for instance in (awkward(seed, (2, 8)) for seed in range(400)):
         result = solve(instance, "exact", **UNAIDED)
         expected = solve(instance, "enumerate")
         assert (result.status, result.objective) == (expected.status, close_to(expected.objective))

@@ -17,15 +17,13 @@ def python(code, **environment):
 
 
 ONE_KERNEL = """
-import numba.core.cpu
-{setup}
 from agesched.solvers.runtime.draws import seed_kernels as kernel
 print(kernel(1), kernel.stats.cache_path, sum(kernel.stats.cache_hits.values()))
 """
 
 
-def one_kernel(folder, setup="", **environment):
-    done = python(ONE_KERNEL.format(setup=setup), NUMBA_CACHE_DIR=str(folder), **environment)
+def one_kernel(folder, **environment):
+    done = python(ONE_KERNEL, NUMBA_CACHE_DIR=str(folder), **environment)
     value, path, hits = done.stdout.split() or [done.stderr]
     assert value == "None"
     return Path(path), int(hits)
@@ -47,14 +45,6 @@ def test_each_processor_has_its_folder_and_only_unused_ones_go(tmp_path):
     generic, hits = one_kernel(tmp_path, NUMBA_CPU_NAME="generic")
     assert (generic != own, hits) == (True, 0)
     assert set(own.parent.iterdir()) == {own, generic}
-
-
-def test_kernels_compile_without_numbas_private_option(tmp_path):
-    setup = (
-        "del numba.core.cpu.CPUTargetOptions.__mro__[1]._nrt\n"
-        "from agesched.solvers.runtime import compiled; assert '_nrt' not in compiled.OPTIONS"
-    )
-    assert one_kernel(tmp_path, setup)[1] == 0
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from agesched.files.source import MAX_JOBS, Source, shown
 from agesched.files.table import columns, layout, margins, numbers
 from agesched.files.table.columns import Table
 from agesched.problem import JobError, Problem
+from agesched.problem.curve import NAMES
 from agesched.problem.releases import model_of
 
 NUMERIC = ("processing", "weight", "due", "release", "alpha")
@@ -51,13 +52,10 @@ def problem_in(source: Source, rows: list[Row]) -> Problem:
     if source.jobs not in (None, len(table.body)):
         raise source.error(f"it holds {len(table.body)} jobs, and not {source.jobs}")
     columns.refuse_unknown(source, titles, table)
-    arguments = _arguments(source, table)
     try:
-        return model_of(**arguments)
+        return model_of(**_arguments(source, table))
     except JobError as error:
         raise _at_its_cell(source, table, error) from None
-    except ValueError as error:  # of α or the curve
-        raise source.error(str(error)) from None
 
 
 def _arguments(source: Source, table: Table) -> dict[str, Any]:
@@ -86,7 +84,9 @@ def _of_machine(
     if not stated:
         return default if given is None else given
     value = stated.pop()
-    if stated:
+    if field == "aging" and value not in NAMES:
+        cause = f"it states the unknown aging {value!r}"
+    elif stated:
         cause = f"{field} differs between the jobs, but the machine has only one"
     elif given not in (None, value):
         cause = f"it states {field} {value}, but {given} is asked for"

@@ -38,7 +38,8 @@ OTHER_MEANING = (
     r"per.?cent|k?g|lbs?|tons?|tonnes?|earl\w*|hard|pre[cd]\w*|set.?up"
     r"|(?:per|/) ?(?:unit|piece|item|part)"
 )
-BRACKETED = re.compile(rf"(?i)[(\[](?!.*(?:%|\b(?:{OTHER_MEANING})\b))[^()\[\]]*[)\]]$")
+PERCENT = re.compile(r"%(?=[)\]])")
+BRACKETED = re.compile(rf"(?i)[(\[](?!.*\b(?:{OTHER_MEANING})\b)[^()\[\]]*[)\]]$")
 
 
 def letters_of(title: str) -> str:
@@ -70,7 +71,8 @@ def key_of(title: str) -> str:
     str
         For "Due date (h)", that is "duedate".
     """
-    return letters_of(BRACKETED.sub("", title[:80]))
+    spelled_out = PERCENT.sub("percent", title[:80])
+    return letters_of(BRACKETED.sub("", spelled_out))
 
 
 def field_of(title: str) -> str | None:

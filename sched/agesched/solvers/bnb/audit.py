@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from agesched.problem import Problem
-from agesched.solvers.bnb.own import NO_RULE, OwnData, OwnFunctions, OwnParts, no_bound, node_of
+from agesched.solvers.bnb.own import NO_RULE, OwnData, OwnFunctions, OwnParts, node_of
 from agesched.solvers.bnb.path import KEPT, Path, place, root_path
 from agesched.solvers.bnb.pruning import Pruning, bound_of, pruning_of, removing_property
 from agesched.solvers.bnb.settings import BranchAndBoundSettings
@@ -35,10 +35,9 @@ def audit_of(problem: Problem, settings: BranchAndBoundSettings) -> Audit:
         run.require_native("refute")
     orders = all_orders(problem.n)
     costs = run.pricer.costs(orders)
-    rules = list(settings.rules)
-    properties = list(settings.properties or ())
+    properties = settings.properties or ()
     shape = len(orders), problem.n + 1
-    own_count = len(rules)
+    own_count = len(settings.rules)
     audit = Audit(
         orders,
         costs=costs * run.cost_unit,
@@ -47,6 +46,8 @@ def audit_of(problem: Problem, settings: BranchAndBoundSettings) -> Audit:
         removed=np.zeros((own_count + len(properties), *shape), bool),
     )
 
+    if settings.has_own_pruning:
+        _ask_own(run, settings, audit)
     path = root_path(problem.n)
     pruning = pruning_of(run.jobs, settings)
     if pruning.has_valid_bound or pruning.has_paper_bound:
@@ -54,8 +55,6 @@ def audit_of(problem: Problem, settings: BranchAndBoundSettings) -> Audit:
         audit.bounds[:] *= run.cost_unit
     for removed, number in zip(audit.removed[own_count:], properties, strict=True):
         _ask_paper(run.jobs, pruning.only(number), path, orders, np.empty(shape), removed)
-    if rules or callable(settings.bound):
-        _ask_own(run, settings, audit)
     return audit
 
 
@@ -75,10 +74,9 @@ def _ask_paper(
 
 def _ask_own(run: Run, settings: BranchAndBoundSettings, audit: Audit) -> None:
     path = root_path(run.instance.n)
-    bound = settings.bound if callable(settings.bound) else no_bound
-    own = OwnFunctions(run, settings.rules, bound, path)
+    own = OwnFunctions(run, settings, path)
     ask = _compiled_asking(own.parts) if own.is_compiled else _asking(own.parts)
-    audit.bounds[:, 0] = np.maximum(audit.bounds[:, 0], own.root_bound)
+    audit.bounds[:, 0] = own.root_bound
     try:
         ask(own.data, run.jobs, path, audit)
     except Exception as error:
@@ -106,6 +104,6 @@ def _asking(parts: OwnParts) -> Any:
                 while rule != NO_RULE:
                     audit.removed[rule, row, size] = True
                     rule = first_removing(node, data.step.jobs, rule + 1)
-                audit.bounds[row, size] = max(audit.bounds[row, size], bound(node, data.step.jobs))
+                audit.bounds[row, size] = bound(node, data.step.jobs)
 
     return ask

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from numbers import Real
 from typing import Any, NamedTuple, NoReturn
 
@@ -15,6 +15,7 @@ from agesched.problem.releases import released
 from agesched.problem.stepping import NO_JOB
 from agesched.problem.usercode import UserCode
 from agesched.solvers.bnb.path import BY_BOUND, FIRST_RULE, INFEASIBLE, KEPT, Path
+from agesched.solvers.bnb.settings import BranchAndBoundSettings
 from agesched.solvers.runtime.compiled import LEAN, Array, as_index, inlined
 from agesched.solvers.runtime.steps import StepData, StepLoops, StepParts, for_loops
 from agesched.solvers.search.jobs import Jobs, factor
@@ -95,14 +96,14 @@ class OwnFunctions:
         The bound before any job is placed.
     """
 
-    def __init__(self, run: Run, rules: Iterable[Callable], bound: Callable, path: Path) -> None:
+    def __init__(self, run: Run, settings: BranchAndBoundSettings, path: Path) -> None:
         self._jobs = run.jobs
         self._path = path
         loops = StepLoops(as_variant(run.problem))
         self.data = _data_of(run, loops, path)
         root = node_of(self.data, path, 0)
-        self._bound = UserCode(bound, "bound")
-        codes = [self._bound, *(UserCode(rule, "rule") for rule in rules)]
+        self._bound = UserCode(settings.own_bound or no_bound, "bound")
+        codes = [self._bound, *(UserCode(rule, "rule") for rule in settings.rules)]
         for code in codes:
             code.compile((numba.typeof(root), numba.typeof(loops.data.jobs)))
             run.warn(code.notes)
@@ -176,7 +177,7 @@ def _data_of(run: Run, loops: StepLoops, path: Path) -> OwnData:
         work=np.zeros(sizes),
         factors=np.full(sizes, factor(run.jobs, 0.0)),
     )
-    views = PartialSchedule(*(array.view() for array in arrays))
+    views = PartialSchedule(*map(np.ndarray.view, arrays))
     for view in views:
         view.flags.writeable = False
     return OwnData(
@@ -227,10 +228,11 @@ def _parts_of(
         job = order[parent]
         last = order[parent - 1] if parent else NO_JOB
         before = as_state(states, parent)
-        state = step(before, job, factors[parent], data.step, work[parent], parent, last)
+        work_before = work[parent]
+        state = step(before, job, factors[parent], data.step, work_before, parent, last)
         for entry in range(len(state)):
             states[size, entry] = state[entry]
-        work[size] = work[parent] + data.step.jobs.processing[job]
+        work[size] = work_before + data.step.jobs.processing[job]
         factors[size] = factor(jobs, path.work[size])
         return state[0]
 
@@ -253,12 +255,13 @@ def _parts_of(
         rule = first_removing(node, data.step.jobs, as_index(0))
         if rule != NO_RULE:
             return FIRST_RULE + rule
-        data.bounds[size] = number_bound(node, data.step.jobs)
+        node_bound = number_bound(node, data.step.jobs)
+        data.bounds[size] = node_bound
         if len(node.rest) == 0:
             for earlier_bound in data.bounds:
                 if earlier_bound > cost + 1e-9 * abs(cost) + data.allowance:
                     raise _BoundAboveCost
-        return BY_BOUND if data.bounds[size] >= cutoff * data.cost_unit else KEPT
+        return BY_BOUND if node_bound >= cutoff * data.cost_unit else KEPT
 
     return OwnParts(advance, first_removing, number_bound, visit)
 

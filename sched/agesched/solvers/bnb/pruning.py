@@ -32,7 +32,7 @@ class Pruning(NamedTuple):
 
 def pruning_of(jobs: Jobs, settings: BranchAndBoundSettings) -> Pruning:
     """With the properties that the `settings` name."""
-    uses = np.isin(np.arange(7), list(settings.properties or ()))
+    uses = np.isin(np.arange(7), settings.properties or ())
     return Pruning(
         uses=uses,
         by_ratio=settings.property_1 == "ratio",
@@ -58,7 +58,8 @@ def fate_of(jobs: Jobs, pruning: Pruning, path: Path, size: int, cutoff: float) 
 def removing_property(jobs: Jobs, pruning: Pruning, path: Path, size: int) -> int:
     """The number of the first property that removes the node, or KEPT. The cheapest go first."""
     last = path.sequence[size - 1]
-    if pruning.uses[6] and dominance.property_6(jobs, last, path.clock[size]):
+    clock = path.clock[size]
+    if pruning.uses[6] and dominance.property_6(jobs, last, clock):
         return 6
     # The node is S′, so its last job is i. All four properties need S to be quicker.
     if size >= 2 and dominance.is_quicker(jobs, last, path.sequence[size - 2]):
@@ -75,7 +76,6 @@ def removing_property(jobs: Jobs, pruning: Pruning, path: Path, size: int) -> in
             return 4
     if pruning.uses[5]:
         work = path.work[size]
-        clock = path.clock[size]
         for job in pruning.jobs_of_b:
             if not path.placed[job] and dominance.property_5(jobs, job, work, clock):
                 return 5

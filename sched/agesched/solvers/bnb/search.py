@@ -12,7 +12,7 @@ from agesched.problem import Variant
 from agesched.problem.stepping import NO_JOB
 from agesched.problem.usercode import name_of
 from agesched.solvers.bnb.own import OwnFunctions, cost_so_far, no_bound
-from agesched.solvers.bnb.path import FIRST_RULE, KEPT, Path, place, root_path
+from agesched.solvers.bnb.path import KEPT, Path, place, root_path
 from agesched.solvers.bnb.pruning import Pruning, fate_of, pruning_of
 from agesched.solvers.bnb.settings import PROPERTIES, BranchAndBoundSettings
 from agesched.solvers.runtime.compiled import LEAN, Array, kernel
@@ -36,8 +36,7 @@ class Findings(NamedTuple):
 
 def branch_and_bound(run: Run, settings: BranchAndBoundSettings) -> None:
     """Search all sequences that the chosen rules leave."""
-    has_own_pruning = bool(settings.rules) or callable(settings.bound)
-    if has_own_pruning:
+    if settings.has_own_pruning:
         run.notes.append(
             "the status and the lower bound rest on your rules and bound, "
             "which theory.refute can test"
@@ -48,7 +47,7 @@ def branch_and_bound(run: Run, settings: BranchAndBoundSettings) -> None:
     else:
         _search_instance(run, settings)
 
-    if has_own_pruning and run.cost == math.inf:
+    if settings.has_own_pruning and run.cost == math.inf:
         with suppress(GaveUp):
             if find_feasible(run, run.jobs) is not None:
                 raise ValueError(
@@ -77,7 +76,7 @@ def _search_variant(run: Run, settings: BranchAndBoundSettings) -> None:
     """The variant's step decides cost and feasibility, so the weights and deadlines are removed."""
     if settings.properties or settings.bound == "paper" or not run.jobs.curve.is_compiled:
         run.require_native("bnb with the paper's rules")  # which refuses any variant
-    if not callable(settings.bound):
+    if not settings.own_bound:
         is_bounded = settings.bound == "valid" and run.pricer.additive
         settings = replace(settings, bound=cost_so_far if is_bounded else no_bound)
     no_deadlines = np.full(run.instance.n, math.inf)
@@ -89,7 +88,7 @@ def _search(run: Run, jobs: Jobs, settings: BranchAndBoundSettings) -> None:
     n = run.instance.n
     path = root_path(n)
     pruning = pruning_of(jobs, settings)
-    own = _own_functions(run, settings, path)
+    own = _own_functions(run, settings, path) if settings.has_own_pruning else None
     names = _fate_names(settings)
     findings = Findings(np.arange(n), np.zeros(len(names), np.int64), run.tolerance_unit)
 
@@ -112,11 +111,8 @@ def _search(run: Run, jobs: Jobs, settings: BranchAndBoundSettings) -> None:
                 break
 
 
-def _own_functions(run: Run, settings: BranchAndBoundSettings, path: Path) -> OwnFunctions | None:
-    has_bound = callable(settings.bound)
-    if not (has_bound or settings.rules):
-        return None
-    own = OwnFunctions(run, settings.rules, settings.bound if has_bound else no_bound, path)
+def _own_functions(run: Run, settings: BranchAndBoundSettings, path: Path) -> OwnFunctions:
+    own = OwnFunctions(run, settings, path)
     bound = own.root_bound / run.cost_unit
     if bound > run.cost + run.allowance(run.cost):
         own.refuse_bound(run.sequence, run.cost * run.cost_unit, size=0)
@@ -127,8 +123,7 @@ def _own_functions(run: Run, settings: BranchAndBoundSettings, path: Path) -> Ow
 def _fate_names(settings: BranchAndBoundSettings) -> list[str]:
     """Rules of the same name are told apart by their number."""
     names = ["kept", *(f"property {number}" for number in PROPERTIES), "bound", "infeasible"]
-    for name in map(name_of, settings.rules):
-        number = len(names) - FIRST_RULE + 1
+    for number, name in enumerate(map(name_of, settings.rules), 1):
         names.append(f"{name} {number}" if name in names else name)
     return names
 

@@ -1,6 +1,6 @@
 """The options of ``bnb``."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,12 +40,12 @@ class BranchAndBoundSettings:
         Functions of ``(node, jobs)`` that return True to remove the node, a `PartialSchedule`.
     """
 
-    properties: Iterable[int] | None = None
+    properties: Sequence[int] | None = None
     bound: Any = "valid"
     property_1: str = "cost"
     property_4: str = "j"
     bound_start: str = "node"
-    rules: Iterable[Callable[..., bool]] = ()
+    rules: Sequence[Callable[..., bool]] = ()
 
     def __post_init__(self) -> None:
         if self.properties is not None:
@@ -54,7 +54,7 @@ class BranchAndBoundSettings:
         vars(self)["rules"] = _listed("rules", self.rules, "functions of (node, jobs)")
         if not all(map(callable, self.rules)):
             raise ValueError(f"rules must be functions of (node, jobs), not {self.rules!r}")
-        if not callable(self.bound):
+        if not self.own_bound:
             checks.one_of("bound", self.bound, BOUNDS)
         for name, known in READINGS.items():
             checks.one_of(name, getattr(self, name), known)
@@ -62,6 +62,16 @@ class BranchAndBoundSettings:
             raise ValueError(
                 "bound_start is a reading of the published bound: give bound='paper' too"
             )
+
+    @property
+    def own_bound(self) -> Callable[..., float] | None:
+        """The `bound`, if it is a function."""
+        return self.bound if callable(self.bound) else None
+
+    @property
+    def has_own_pruning(self) -> bool:
+        """Whether the user has given a rule or a bound."""
+        return bool(self.rules or self.own_bound)
 
 
 def _listed(name: str, values: Any, kind: str) -> list[Any]:

@@ -26,13 +26,14 @@ def first_generation(run: Run, settings: GeneticSettings) -> np.ndarray | None:
     """The members, as rows; None if the problem is proven infeasible."""
     population = settings.population
     given = run.initial
-    if given is None and callable(population):  # it may know orders that our search would miss
+    is_own = callable(population)
+    if given is None and is_own:  # it may know orders that our search would miss
         given = own.member(run, population, settings.attempts)
     feasible = find_feasible(run, run.jobs) if given is None else given
     if feasible is None:
         return None
 
-    if callable(population):
+    if is_own:
         drawn = own.members(run, population, settings.attempts, stand_in=feasible)
     else:
         drawn = members(run, settings, feasible)

@@ -6,16 +6,18 @@ from agesched.solvers.mip import highs
 from agesched.solvers.mip.model import exclusion, formulate, sequence_of
 from agesched.solvers.search.feasibility import offer_feasible
 from agesched.solvers.search.run import LimitReached, Run
+from agesched.solvers.search.settings import CheckedSettings
 
 MAX_JOBS = 12  # the model has up to n·2^(n−1) binaries
 
 
-def mixed_integer(run: Run) -> None:
+def mixed_integer(run: Run, settings: CheckedSettings) -> None:
     """Solve the paper's model.
 
     HiGHS accepts small violations, which big M magnifies. So its sequence is evaluated exactly.
     If that is late, or dearer than HiGHS believed, the sequence is excluded and HiGHS asked again.
     """
+    run.require_native("mip")
     if run.jobs.deadline.min() < 0:
         run.prove()
         return

@@ -1,7 +1,6 @@
 """How the search loops are compiled. With ``NUMBA_DISABLE_JIT=1`` they run as plain Python."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar
 
 import numba
@@ -15,18 +14,10 @@ from agesched.solvers.runtime.cache import Cache
 Array = np.ndarray
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-def _known(**options: bool) -> dict[str, bool]:
-    """Those of some unofficial options that this numba has. Each only saves time."""
-    with suppress(ImportError):
-        from numba.core.cpu import CPUTargetOptions
-
-        return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
-    return {}
-
-
-OPTIONS: dict[str, Any] = {"error_model": "numpy"} | _known(_nrt=False, no_cfunc_wrapper=True)
-LEAN: dict[str, Any] = _known(_nrt=False, no_cfunc_wrapper=True, forceinline=True)
+# These options are not official, and only save time: no reference counts, no entry point for C.
+QUICK = {"_nrt": False, "no_cfunc_wrapper": True}
+OPTIONS: dict[str, Any] = {"error_model": "numpy", **QUICK}
+LEAN: dict[str, Any] = {"forceinline": True, **QUICK}
 """The options for a user's function that makes no arrays, and for our loops around any."""
 
 as_index: Callable[[Any], Any] = np.int64 if IS_COMPILED else int
@@ -68,4 +59,4 @@ def helper(function: Function, **more: bool) -> Function:
 
 def inlined(function: Function) -> Function:
     """A `helper` so short that passing its arguments would cost more than its work."""
-    return helper(function, **_known(forceinline=True))
+    return helper(function, forceinline=True)

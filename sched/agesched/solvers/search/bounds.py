@@ -94,4 +94,4 @@ def valid_bound(
 
 def root_bound(jobs: Jobs) -> float:
     """`valid_bound` before any job is placed. It takes O(n log n) time, so it serves any size."""
-    return valid_bound(jobs, ranking_of(jobs), np.zeros(len(jobs.weight), bool), 0.0, 0.0)
+    return valid_bound(jobs, ranking_of(jobs), np.zeros_like(jobs.weight, bool), 0.0, 0.0)

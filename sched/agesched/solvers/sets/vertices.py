@@ -65,9 +65,10 @@ def fill_level(vertices: Vertices, level: int, jobs: Array, states: Array, homes
         size = _size(state, vertices.scale)
         least = min(least, size)
         greatest = max(greatest, size)
-    if greatest - least > LEAST_SPREAD * abs(greatest):
+    spread = greatest - least
+    if spread > LEAST_SPREAD * abs(greatest):
         vertices.least_size[level] = least
-        vertices.bucket_width[level] = (greatest - least) / vertices.buckets
+        vertices.bucket_width[level] = spread / vertices.buckets
     for index, state in enumerate(states):
         home = _first_vertex(vertices, level, jobs[index]) + _bucket(vertices, level, state)
         homes[index] = home

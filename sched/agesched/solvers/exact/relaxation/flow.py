@@ -80,10 +80,11 @@ def count_visits(labelling: Labelling, last_row: int, flow: Flow, visits: Visits
             for level in range(LEVELS - 1, -1, -1):
                 amount = amounts[level]
                 label = in_row[level]
-                if level > 0 and label == in_row[level - 1]:
+                level_below = level - 1
+                if level > 0 and label == in_row[level_below]:
                     # The running maximum took this label from the level below.
                     amounts[level] = 0.0
-                    amounts[level - 1] += amount
+                    amounts[level_below] += amount
                 elif amount > 0 and flow.after[level] == label:
                     amounts[level] = 0.0
                     visit(network, vertex, end, amount, visits)

@@ -52,8 +52,9 @@ def best_label(levels: Array, labels: Array, delay: float, leeway: float, slope:
     """
     best = labels[0]
     for k in range(1, len(levels)):
-        lower_level, level = levels[k - 1], levels[k]
-        lower_label, label = labels[k - 1], labels[k]
+        previous = k - 1
+        lower_level, level = levels[previous], levels[k]
+        lower_label, label = labels[previous], labels[k]
         # At a level above the slope the prefix gains by waiting, for as long as the leeway lasts.
         gain_by_waiting = max(0.0, level - slope) * leeway
         best = max(best, label - level * delay - gain_by_waiting)

@@ -169,8 +169,9 @@ def _trade_delays_nothing(earlier: Lengths, later: Lengths, least_pair: Lengths)
 @inlined
 def _loses_less(jobs: Jobs, one: Numbers, other: Numbers) -> Truths:
     """Whether a delay never costs `one` more than it costs the `other`, if that is feasible."""
-    is_due_later = (jobs.weight[one] == 0) | (jobs.due[one] >= jobs.due[other])
-    is_lighter = jobs.weight[one] <= jobs.weight[other]
+    weight_of_one = jobs.weight[one]
+    is_due_later = (weight_of_one == 0) | (jobs.due[one] >= jobs.due[other])
+    is_lighter = weight_of_one <= jobs.weight[other]
     has_later_deadline = jobs.deadline[one] >= jobs.deadline[other]
     return is_due_later & is_lighter & has_later_deadline
 

@@ -19,8 +19,9 @@ RETAKEN_SHARE = 1 / 400  # of the steps that one call may take. A small batch is
 
 def spot_check(pricer: VariantPricer, continuations: Continuations, reached: Array) -> None:
     """Raise `BrokenPromise` if a turn, from earlier clocks, ends above the state it `reached`."""
-    stride = 1 + int(len(reached) / (RETAKEN_SHARE * pricer.steps_per_call))
-    chosen = np.arange(0, len(reached), stride)
+    count = len(reached)
+    stride = 1 + int(count / (RETAKEN_SHARE * pricer.steps_per_call))
+    chosen = np.arange(0, count, stride)
     rows = continuations.rows[chosen]
     states = continuations.states[rows]
     earlier = np.minimum(states, states[::-1])  # each takes the earlier clocks of another
