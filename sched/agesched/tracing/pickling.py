@@ -25,7 +25,7 @@ from numba.extending import overload
 from agesched.tracing import helpers
 from agesched.tracing.libraries import is_library, is_own, module_of
 
-# The attributes that Python, numba and `helpers` keep on a module or a helper. Any other is the user's.
+# What Python, numba and `helpers` keep on a module or a helper. Any other attribute is the user's.
 IMPORT_RECORDS = {"__builtins__", "__loader__", "__spec__"}  # they lead to all other modules
 CACHE_RECORDS = {*functools.WRAPPER_ASSIGNMENTS, "__wrapped__", "cache_parameters"}
 NUMBA_RECORDS = {*vars(numba.njit(lambda: None)), "_MemoMixin__uuid", "declared_signatures"}
