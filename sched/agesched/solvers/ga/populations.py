@@ -26,14 +26,13 @@ def first_generation(run: Run, settings: GeneticSettings) -> np.ndarray | None:
     """The members, as rows; None if the problem is proven infeasible."""
     population = settings.population
     given = run.initial
-    is_own = callable(population)
-    if given is None and is_own:  # it may know orders that our search would miss
+    if given is None and callable(population):  # it may know orders that our search would miss
         given = own.member(run, population, settings.attempts)
     feasible = find_feasible(run, run.jobs) if given is None else given
     if feasible is None:
         return None
 
-    if is_own:
+    if callable(population):
         drawn = own.members(run, population, settings.attempts, stand_in=feasible)
     else:
         drawn = members(run, settings, feasible)
