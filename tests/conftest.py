@@ -1,7 +1,11 @@
+import os
+
 import matplotlib as mpl
+import pytest
 from hypothesis import HealthCheck, settings
 
 mpl.use("Agg")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each subprocess would parse the package anew
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -11,6 +15,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def plain(monkeypatch):
+    """Steps and rules run as plain Python. A test of their logic is then seconds quicker."""
+    monkeypatch.setattr("agesched.problem.usercode.IS_COMPILED", False)
 
 
 # The whole study takes longest, and compiles every method. Meanwhile, another worker runs the tests

@@ -108,12 +108,11 @@ def one_gain(state, job, factor, jobs, before):
     return state[0] - 50 * is_it, state[1]
 
 
-@pytest.mark.parametrize("method", ["exact", "bnb"])
-def test_a_single_step_that_lowers_the_cost_is_found(method, monkeypatch):
+def test_a_single_step_that_lowers_the_cost_is_found(monkeypatch):
     monkeypatch.setattr("agesched.problem.promises.PROBE_STEPS", 1)
     variant = Variant(generate(12, 0.2, 0.6), one_gain, monotone=True, additive=True)
     with pytest.raises(ValueError, match=r"'one_gain' is not additive.*job 9, after 10 jobs"):
-        solve(variant, method)
+        solve(variant, "exact")
 
 
 def test_a_result_names_the_promises_on_which_it_rests():

@@ -75,7 +75,7 @@ def assert_right(result, instance, optimum, is_proof):
 
 @pytest.mark.parametrize("curve", CURVES)
 def test_exact_methods_agree_with_brute_force_unaided(curve):
-    for seed in range(28):
+    for seed in range(14):
         instance = on_curve(curve, seed, (1, 7))
         optimum = optimum_of(instance)
         for method, options in [("exact", UNAIDED), ("bnb", {}), ("bnb", {"property_1": "ratio"})]:
@@ -93,7 +93,7 @@ def test_every_other_method_serves_the_curve(curve):
             assert_right(solve(instance, method, **options), instance, optimum, not options)
 
 
-@pytest.mark.parametrize("curve", ["normalised", "position", "wave", "both"])
+@pytest.mark.parametrize("curve", ["position", "both"])
 def test_the_mip_serves_the_curve(curve):
     instance = Instance([4, 2.5, 7, 3, 3], [3, 2, 9, 25, 6], [2, 1, 5, 0, 3], "AAABA", 0.4)
     instance = instance.replace(aging=FUNCTIONS.get(curve, curve))

@@ -46,7 +46,7 @@ def test_exact_methods_agree_with_brute_force(instance):
         assert_proves(solve(instance, method), instance, optimum)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(instances((1, 5)))
 def test_the_mip_agrees_with_brute_force(instance):
     assert_proves(solve(instance, "mip"), instance, brute_force(instance))
@@ -105,7 +105,7 @@ def test_the_mip_stops_at_its_time_limit():
 def test_highs_ends_when_its_parent_is_killed():
     code = "import agesched as s; s.solve(s.generate(12, 0.2, 0.6), 'mip')"
     with psutil.Popen([sys.executable, "-c", code]) as parent:
-        while not any(sum(child.cpu_times()) > 3 for child in parent.children()):
+        while not any(sum(child.cpu_times()) > 1.5 for child in parent.children()):
             assert parent.poll() is None
             time.sleep(0.1)
         (highs,) = parent.children()

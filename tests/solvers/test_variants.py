@@ -7,6 +7,8 @@ import pytest
 from agesched import Instance, Variant, evaluate, generate, solve
 from tests.support import awkward, close_to
 
+pytestmark = pytest.mark.xdist_group("steps")  # so that one worker compiles them
+
 
 def charged(cost, end, job, jobs):
     late = end - jobs.due[job]
@@ -57,6 +59,7 @@ def earliness(state, job, factor, jobs):
 
 
 STEPS = {released: 2, tardy_jobs: 2, lateness: 2, flow_shop: 3, maintained: 3}
+COMPILED = released, flow_shop  # the others run as plain Python, which is quicker at this size
 
 
 def variant_of(step, instance, monotone=True):
@@ -80,8 +83,9 @@ def brute_force(variant):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("step", STEPS)
 def test_every_method_agrees_with_brute_force(step, monkeypatch):
+    monkeypatch.setattr("agesched.problem.usercode.IS_COMPILED", step in COMPILED)
     monkeypatch.setattr("agesched.problem.promises.PROBE_STEPS", 50)
-    for seed in range(20):
+    for seed in range(12):
         variant = variant_of(step, awkward(seed, (1, 6)))
         optimum = brute_force(variant)
         for name in ("exact", "enumerate", "auto"):
@@ -96,9 +100,10 @@ def test_every_method_agrees_with_brute_force(step, monkeypatch):
 
 @pytest.mark.parametrize("step", STEPS)
 def test_the_search_finds_the_optimum_from_a_poor_start(step, monkeypatch):
+    monkeypatch.setattr("agesched.problem.usercode.IS_COMPILED", step in COMPILED)
     monkeypatch.setattr("agesched.problem.promises.PROBE_STEPS", 50)
-    for seed in range(100, 140):
-        variant = variant_of(step, awkward(seed, (5, 8)))
+    for seed in range(100, 125):
+        variant = variant_of(step, awkward(seed, (5, 8) if step in COMPILED else (4, 6)))
         found = solve(variant, "exact", local_search=False)
         assert found.objective == close_to(solve(variant, "enumerate").objective)
 

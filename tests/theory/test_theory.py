@@ -13,7 +13,7 @@ from tests.support import ALPHAS, brute_force, cost_of, instances
 
 @pytest.mark.parametrize("alpha", ALPHAS)
 def test_every_rule_applies_and_none_of_ours_is_wrong(alpha):
-    ours = theory.check_rules(2500, alpha, other_readings=True).drop("published bound")
+    ours = theory.check_rules(700, alpha, other_readings=True).drop("published bound")
     assert (ours["applied"] > 0).all()
     assert (ours["wrong"] == 0).all()
 

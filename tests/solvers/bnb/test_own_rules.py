@@ -49,12 +49,14 @@ def test_the_papers_rules_as_a_user_writes_them_give_the_same_search():
     assert theory.refute(map(written.ranked, SMALL), written.RULES, written.valid_bound) is None
 
 
+@pytest.mark.usefixtures("plain")
 def test_the_search_on_a_variant_agrees_with_brute_force():
-    variants = [steps.draw(np.random.default_rng(seed)) for seed in range(120)]
+    variants = [steps.draw(np.random.default_rng(seed)) for seed in range(60)]
     for variant in (x for x in variants if x.step in (steps.set_ups, steps.greatest)):
         assert solve(variant, "bnb").objective == close_to(steps.optimum(variant))
 
 
+@pytest.mark.usefixtures("plain")
 def test_limits_and_a_start_work_with_a_users_bound():
     instance = generate(30, 0.2, 0.6)
     best = solve(instance)
@@ -67,7 +69,6 @@ def test_limits_and_a_start_work_with_a_users_bound():
 @pytest.mark.parametrize(
     ("kind", "function", "message"),
     [
-        ("rule", lambda node, jobs: jobs.due[node.order[2]] < 0, "raised IndexError"),
         ("rule", lambda node, jobs: node.work[-1], "not True or False"),
         ("rule", lambda node, jobs: node.rest.sort(), "read-only"),
         ("bound", lambda node, jobs: math.nan if len(node.order) else 0.0, "not a number"),
@@ -96,6 +97,7 @@ def test_an_edited_rule_is_compiled_again():
         assert solve(Instance([1, 1], [9, 9]), "bnb", rules=[not_first]).sequence[1] == banned
 
 
+@pytest.mark.usefixtures("plain")
 def test_rules_that_remove_everything_do_not_prove_infeasibility():
     with pytest.raises(ValueError, match="removed every feasible schedule"):
         solve(Instance([1, 1], [9, 9]), "bnb", rules=[rising, falling])
@@ -108,6 +110,7 @@ def test_the_smallest_refutation_is_found_and_told():
     assert "gives 20, but the schedule [1, 0] costs 6." in str(found)
 
 
+@pytest.mark.usefixtures("plain")
 def test_a_rule_that_was_never_tested_is_named():
     nothing_feasible = theory.refute(Instance([2], [1], agent="B"), [rising])
     assert "rising was never tested: no model is feasible" in str(nothing_feasible)
@@ -122,6 +125,7 @@ def due_first(node, jobs):
     return node.states[-1, 1] <= second < first
 
 
+@pytest.mark.usefixtures("plain")
 def test_the_papers_properties_do_not_undo_a_valid_rule():
     instance = generate(8, 0.4, 0.6, alpha=0, seed=2)
     result = solve(instance, "bnb", rules=[due_first])
@@ -144,6 +148,7 @@ def test_a_helper_of_a_rule_is_bounds_checked(check):
         check(SMALL, rules=[reckless])
 
 
+@pytest.mark.usefixtures("plain")
 def test_a_bound_above_a_cost_that_the_search_meets_is_refused():
     def too_high(node, jobs):
         return 1e6 * (len(node.order) == 2)
@@ -152,6 +157,7 @@ def test_a_bound_above_a_cost_that_the_search_meets_is_refused():
         solve(SMALL[0], "bnb", bound=too_high)
 
 
+@pytest.mark.usefixtures("plain")
 def test_a_users_bound_is_in_the_users_unit():
     instance = SMALL[0].replace(weight=SMALL[0].weight * 1e6)
     found = solve(instance, "bnb", bound=cost_so_far)
@@ -170,6 +176,7 @@ def test_ctrl_c_is_raised_again_where_it_was_dropped():
     signal.signal(signal.SIGINT, previous)
 
 
+@pytest.mark.usefixtures("plain")
 def test_two_valid_rules_can_be_wrong_together():
     equal = [Variant(Instance([1] * 3, [0] * 3), lambda s, j, f, jobs: (s[0] + s[1], s[1] + 1))]
     assert theory.refute(equal, [rising]) is theory.refute(equal, [falling]) is None

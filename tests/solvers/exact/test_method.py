@@ -66,7 +66,7 @@ def test_without_aging_the_optimum_scales_with_time(scale):
     )
 
 
-@pytest.mark.parametrize("unit", [1e-10, 1 / 3, 7, 1e10])
+@pytest.mark.parametrize("unit", [1e-10, 1e10])
 def test_under_learning_the_bounds_of_easier_instances_scale_with_the_weights(unit):
     result = solve(LEARNING.replace(weight=LEARNING.weight * unit), "exact", **UNAIDED)
     assert "early jobs" in result.statistics

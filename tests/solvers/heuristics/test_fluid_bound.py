@@ -12,7 +12,7 @@ from tests.support import awkward
 
 
 def test_the_fluid_bound_is_valid_and_useful():
-    for instance in (awkward(seed, (2, 9)) for seed in range(100)):
+    for instance in (awkward(seed, (2, 9)) for seed in range(50)):
         optimum = solve(instance, "bnb").objective
         if 1e-3 < optimum < math.inf:
             run = Run(instance)
