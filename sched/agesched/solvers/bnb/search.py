@@ -92,12 +92,13 @@ def _search(run: Run, jobs: Jobs, settings: BranchAndBoundSettings) -> None:
     names = _fate_names(settings)
     findings = Findings(np.arange(n), np.zeros(len(names), np.int64), run.tolerance_unit)
 
-    pacer = Pacer(run.check)
+    most_nodes = STEPS_PER_CALL // n + 1
+    pacer = Pacer(run.check, 1 if own else most_nodes)  # only a user's code has an unknown speed
     depth = 0
     cost = run.cost
     while depth != DONE:
         run.check()
-        for part in pacer.slices(STEPS_PER_CALL // n + 1):
+        for part in pacer.slices(most_nodes):
             nodes = part.stop - part.start
             depth, cost = _call_explore(own, jobs, pruning, path, findings, depth, cost, nodes)
             if cost < run.cost:

@@ -12,9 +12,9 @@ class Pacer:
     The sizes depend on the clock. So a loop's result must not depend on where it is cut.
     """
 
-    def __init__(self, check: Callable[[], None]) -> None:
+    def __init__(self, check: Callable[[], None], first_size: int = 1) -> None:
         self._check = check
-        self._size = 1
+        self._size = first_size
 
     def slices(self, count: int) -> Iterable[slice]:
         """Consecutive slices of ``range(count)``. Between two of them it calls `check`."""

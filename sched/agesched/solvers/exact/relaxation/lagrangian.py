@@ -106,16 +106,19 @@ class Relaxation:
 
     def base_offset(self, multipliers: Array) -> float:
         """The `offset` at job multipliers of 0: what the cuts earn, less `rounding_error`."""
-        _, of_cuts = self.split(multipliers)
-        by_cuts = (of_cuts * self.cuts.right_sides).sum() if self.cuts else 0.0
+        by_cuts = 0.0
+        if self.cuts:
+            _, of_cuts = self.split(multipliers)
+            by_cuts = (of_cuts * self.cuts.right_sides).sum()
         return by_cuts - self.rounding_error(multipliers)
 
     def rounding_error(self, multipliers: Array) -> float:
         """More than rounding can add to the length of a path. Every bound is lowered by this."""
-        _, of_cuts = self.split(multipliers)
         by_clocks = self.levels.values[-1] * self.facts.clock_error if self.levels else 0.0
-        # A job adds to a cut at most 3 times the steps of the longest job.
-        earned_by_cuts = of_cuts.sum() * 3 * self.network.grid.steps.max() * self.n
+        earned_by_cuts = 0.0
+        if self.cuts:  # a job adds to a cut at most 3 times the steps of the longest job
+            _, of_cuts = self.split(multipliers)
+            earned_by_cuts = of_cuts.sum() * 3 * self.network.grid.steps.max() * self.n
         by_earnings = ROUNDING * (np.abs(multipliers).sum() + earned_by_cuts)
         return self.facts.cost_error + by_clocks + by_earnings
 
