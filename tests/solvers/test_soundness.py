@@ -89,7 +89,6 @@ def variant_faults(seeds):
 
 
 @pytest.mark.xdist_group("variants")
-@pytest.mark.usefixtures("plain")
 def test_exact_agrees_with_brute_force_on_variants():
     assert list(variant_faults(range(10**6, 10**6 + 50))) == []
 
@@ -119,7 +118,6 @@ def _without_the_last_job(real):
         (soundness.levels, "levels_of", _without_the_last_job),
     ],
 )
-@pytest.mark.usefixtures("plain")
 def test_a_broken_bound_for_variants_is_caught(owner, name, broken, monkeypatch):
     monkeypatch.setattr(owner, name, broken(getattr(owner, name)))
     assert list(islice(variant_faults(range(500)), 1))
