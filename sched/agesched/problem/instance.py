@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import math
 from collections.abc import Iterable, Mapping, Set
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from agesched.problem import checks
+from agesched.problem import checks, units
 from agesched.problem.curve import Aging, Curve, checked_aging, named_curve
 from agesched.problem.function import factor_of, tabulate
 from agesched.problem.model import ALPHA_RANGE
@@ -122,6 +123,15 @@ class Instance:
         """The number of jobs."""
         return len(self.names)
 
+    @functools.cached_property
+    def time_unit(self) -> float:
+        """The instance's own unit of time, in which its tolerances are stated."""
+        return units.time_unit(self.processing, self.due)
+
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
     @property
     def is_b(self) -> np.ndarray:
         """True for each job of agent B."""
@@ -195,7 +205,7 @@ class Instance:
         Instance
             The copy, checked as any new instance is.
         """
-        return Instance(**(vars(self) | changes))
+        return Instance(**(self._arguments | changes))
 
     def digest(self) -> str:
         """A hash of everything that a solver can see. Of a function, it sees a sample.
@@ -291,7 +301,7 @@ class Instance:
         return hash(self.digest())
 
     def __reduce__(self) -> tuple[type[Instance], tuple[Any, ...]]:
-        return Instance, tuple(vars(self).values())  # the copy's arrays are read-only too
+        return Instance, tuple(self._arguments.values())  # the copy's arrays are read-only too
 
     def __repr__(self) -> str:
         of_b = self.is_b.sum()

@@ -13,7 +13,6 @@ from agesched.problem import checks
 from agesched.problem.instance import Instance
 from agesched.problem.model import latest_on_time, tardiness
 from agesched.problem.stepping import State
-from agesched.problem.units import time_unit
 from agesched.problem.variant import Variant
 
 if TYPE_CHECKING:
@@ -198,7 +197,7 @@ def _schedule(instance: Instance, order: tuple[int, ...]) -> Schedule:
     completion = np.cumsum(instance.processing[jobs] * instance.factors_along(jobs))
     due = instance.due[jobs]
     is_b = instance.is_b[jobs]
-    is_late = completion > latest_on_time(due, time_unit(instance.processing, due))
+    is_late = completion > latest_on_time(due, instance.time_unit)
     costs = instance.weight[jobs] * (completion - due)
     cost = math.fsum(costs[is_late & ~is_b])
     late = jobs[is_late & is_b]

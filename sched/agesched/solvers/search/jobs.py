@@ -8,7 +8,7 @@ import numpy as np
 from agesched.problem import Instance
 from agesched.problem.curve import Curve
 from agesched.problem.model import aging_factor, cost_tolerance, latest_on_time, tardiness
-from agesched.problem.units import in_units, time_unit, unit_of
+from agesched.problem.units import in_units, unit_of
 from agesched.solvers.runtime.compiled import as_index, helper, inlined, kernel, unsigned
 
 MAX_TABLE = 2_000_000
@@ -86,16 +86,14 @@ AS_GIVEN = Units()
 
 def units_of(instance: Instance) -> Units:
     """The instance's own units. Both are 1 for whole numbers without a common divisor."""
-    return Units(
-        time_unit(instance.processing, instance.due), unit_of(instance.weight[~instance.is_b])
-    )
+    return Units(instance.time_unit, unit_of(instance.weight[~instance.is_b]))
 
 
 def jobs_of(instance: Instance, units: Units = AS_GIVEN) -> Jobs:
     """Lay out an instance for the kernels, in some `units`."""
     processing = in_units(instance.processing, units.time)
     due = in_units(instance.due, units.time)
-    latest = latest_on_time(due, time_unit(processing, due))
+    latest = latest_on_time(due, instance.time_unit / units.time)
     curve, loads = instance.curve()
     if curve.by_work:
         curve = curve.in_unit(units.time)
