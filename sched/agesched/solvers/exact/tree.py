@@ -104,7 +104,7 @@ class Tree:
     def new_tuning(self, multipliers: Array) -> Tuning:
         """One that starts from these `multipliers`, and has seen no path."""
         n = self.core.n
-        visits = np.array(no_visits(n))
+        visits = no_visits(n)
         return Tuning(multipliers, visits, deque(maxlen=self.settings.recent_paths * n))
 
     @property

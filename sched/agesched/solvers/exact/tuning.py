@@ -62,7 +62,7 @@ def _evaluate(node: Subproblem, multipliers: Array) -> tuple[float, Array]:
     relaxation = node.relaxation
     paths = relaxation.paths(multipliers)
     bound = paths.length + relaxation.offset(multipliers)
-    node.tuning.visits += paths.visits
+    node.tuning.visits += paths.visit_rows
     if not relaxation.suffix:
         return bound, 1 - paths.visits.runs
 

@@ -80,7 +80,7 @@ class Relaxation:
     suffix: Suffix | None = None
     cuts: Cuts | None = None
 
-    @property
+    @cached_property
     def n(self) -> int:
         """The number of jobs."""
         return self.network.n
@@ -101,7 +101,7 @@ class Relaxation:
 
     def offset(self, multipliers: Array) -> float:
         """What turns the length of a path into a bound: the least that a schedule earns."""
-        of_jobs, _ = self.split(multipliers)
+        of_jobs = multipliers[: self.n]
         return of_jobs.sum() + self.base_offset(multipliers)
 
     def base_offset(self, multipliers: Array) -> float:

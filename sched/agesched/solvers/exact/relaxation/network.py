@@ -111,8 +111,9 @@ class Visits(NamedTuple):
     square_of_end: Array
 
 
-def no_visits(n: int) -> Visits:
-    return Visits(*np.zeros((5, n)))
+def no_visits(n: int) -> Array:
+    """A row for each field of `Visits`."""
+    return np.zeros((5, n))
 
 
 def network_of(jobs: Jobs, grid: Grid, check: Check) -> Network:

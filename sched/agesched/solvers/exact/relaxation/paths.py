@@ -6,7 +6,7 @@ import numpy as np
 
 from agesched.solvers.exact.relaxation import arcs, flow, lines, plain, simd, time_multipliers
 from agesched.solvers.exact.relaxation.grid import Check
-from agesched.solvers.exact.relaxation.network import Marks, Network, no_visits
+from agesched.solvers.exact.relaxation.network import Marks, Network, Visits, no_visits
 from agesched.solvers.exact.relaxation.time_multipliers import LEVELS, Labelling, TimeLevels
 from agesched.solvers.runtime.compiled import Array
 
@@ -25,13 +25,16 @@ class Paths:
         Of the shortest whole path; infinite if there is none.
     visits : Visits
         What that path does with each job.
+    visit_rows : Array
+        The same numbers as one array, which is quicker to add up.
     onward : Array
         After `marks`: the length of the shortest path from each point to the last.
     """
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.visits = no_visits(network.n)
+        self.visit_rows = no_visits(network.n)
+        self.visits = Visits(*self.visit_rows)
         self.length = self._forward()
 
     def _forward(self) -> float:
