@@ -3,7 +3,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agesched import Instance, generate, solve
@@ -12,6 +12,7 @@ from agesched.solvers.search.jobs import jobs_of
 from tests.support import brute_force, close_to, cost_of, ends, instances
 
 
+@settings(max_examples=400)
 @given(instances(), st.sets(st.integers(1, 6)), st.sampled_from(["valid", "none"]))
 def test_any_choice_of_rules_keeps_the_optimum(instance, properties, bound):
     result = solve(instance, "bnb", properties=properties, bound=bound)
@@ -23,6 +24,13 @@ def test_any_choice_of_rules_keeps_the_optimum(instance, properties, bound):
 def test_every_reading_of_the_properties_keeps_the_optimum(instance, first, fourth):
     result = solve(instance, "bnb", bound="none", property_1=first, property_4=fourth)
     assert result.objective == close_to(solve(instance, "enumerate").objective)
+
+
+@pytest.mark.parametrize("alpha", [-0.5, 0, 0.5, 2])
+@pytest.mark.parametrize(("due", "agent"), [(0, "AA"), (99, "AA"), (99, "AB"), (99, "BB")])
+def test_two_jobs_of_equal_length_do_not_remove_each_other(due, agent, alpha):
+    instance = Instance([3, 3], [due, due], agent=agent, alpha=alpha)
+    assert solve(instance, "bnb").objective == close_to(brute_force(instance))
 
 
 def test_each_other_reading_removes_fewer_nodes():
