@@ -29,7 +29,11 @@ CACHED = type(functools.cache(len))
 JITTED: Any = CPUDispatcher
 FUNCTIONS = (FunctionType, CACHED, JITTED)  # the kinds whose Python code can be followed
 MACHINE_CODE = (CFunc, JitClassType, Box, StencilFunc, CDLL, CFuncPtr)
-BOUNDS_CHECK_OPTIONS = {"boundscheck": True, "parallel": False}  # threads would lose an IndexError
+BOUNDS_CHECK_OPTIONS = {
+    "boundscheck": True,
+    "parallel": False,  # threads would lose an IndexError
+    "forceinline": True,  # a call that passes many arrays can cost more than the helper's work
+}
 
 KEYS: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 """The key of each helper's trace, when it was last brought up to date."""
