@@ -1,6 +1,7 @@
 """The daily loop of a user who edits a solver: the rows are always those of the present code."""
 
 import ctypes
+import gc
 import importlib
 import subprocess
 import sys
@@ -58,6 +59,8 @@ def test_rows_follow_the_code_in_memory(where, write, tmp_path, request, capsys)
     write("my_helper", HELPER.format(order=[0, 1, 2]))
     mine = write("my_solver", SOLVER.format(turns=0))
     assert answers(lab, mine.solver) == {"0 1 2"}
+    # After a collection, Dask reads the worker's memory from a file. That is no input of the run.
+    assert answers(lab, lambda instance, seed: (gc.collect(), range(3))[1]) == {"0 1 2"}
     assert answers(lab, write("my_solver", SOLVER.format(turns=1)).solver) == {"1 2 0"}
     write("my_helper", HELPER.format(order=[2, 1, 0]))
     write("my_solver", "raise SystemExit", load=False)

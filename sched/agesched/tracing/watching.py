@@ -58,6 +58,7 @@ EXEMPT = (
     "_py_warnings",
     "numba.",
     "llvmlite.",
+    "distributed.gc",  # Dask measures the memory after a garbage collection, within any function
     "agesched.solvers",
     "agesched.tracing.libraries",
 )
