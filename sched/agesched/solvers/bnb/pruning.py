@@ -23,6 +23,7 @@ class Pruning(NamedTuple):
     has_paper_bound: bool
     from_zero: bool  # the other reading of the paper's bound
     ranking: Ranking
+    jobs_of_a: Array  # in WSPT order
     jobs_of_b: Array
 
     def only(self, number: int) -> "Pruning":
@@ -33,6 +34,7 @@ class Pruning(NamedTuple):
 def pruning_of(jobs: Jobs, settings: BranchAndBoundSettings) -> Pruning:
     """With the properties that the `settings` name."""
     uses = np.isin(np.arange(7), settings.property_numbers)
+    ranking = ranking_of(jobs)
     return Pruning(
         uses=uses,
         by_ratio=settings.property_1 == "ratio",
@@ -40,8 +42,9 @@ def pruning_of(jobs: Jobs, settings: BranchAndBoundSettings) -> Pruning:
         has_valid_bound=settings.bound == "valid",
         has_paper_bound=settings.bound == "paper",
         from_zero=settings.bound_start == "zero",
-        ranking=ranking_of(jobs),
-        jobs_of_b=np.flatnonzero(jobs.is_b),
+        ranking=ranking,
+        jobs_of_a=ranking.order[~jobs.is_b[ranking.order]].astype(np.uint64),
+        jobs_of_b=np.flatnonzero(jobs.is_b).astype(np.uint64),
     )
 
 
@@ -89,25 +92,27 @@ def bound_of(jobs: Jobs, pruning: Pruning, path: Path, size: int) -> float:
     if pruning.has_valid_bound:
         rest = valid_bound(jobs, pruning.ranking, path.placed, path.work[size], clock)
     elif pruning.has_paper_bound:
-        rest = paper_bound(jobs, pruning.ranking, path.placed, 0.0 if pruning.from_zero else clock)
+        rest = paper_bound(
+            jobs, pruning.jobs_of_a, path.placed, 0.0 if pruning.from_zero else clock
+        )
     else:
         return -math.inf
     return path.cost[size] + rest
 
 
 @inlined
-def paper_bound(jobs: Jobs, ranking: Ranking, placed: Array, clock: float) -> float:
+def paper_bound(jobs: Jobs, jobs_of_a: Array, placed: Array, clock: float) -> float:
     """A's unscheduled jobs in WSPT order, without aging, against their latest due date.
 
     This is **not** a lower bound: WSPT is not optimal for a common due date.
     """
     common_due = -math.inf
-    for job in ranking.order:
-        if not placed[job] and not is_b(jobs, job):
+    for job in jobs_of_a:
+        if not placed[job]:
             common_due = max(common_due, jobs.due[job])
     cost = 0.0
-    for job in ranking.order:
-        if not placed[job] and not is_b(jobs, job):
+    for job in jobs_of_a:
+        if not placed[job]:
             clock += jobs.processing[job]
             cost += jobs.weight[job] * max(0.0, clock - common_due)
     return cost

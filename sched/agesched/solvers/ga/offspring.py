@@ -10,13 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agesched.solvers.ga import own
-from agesched.solvers.ga.operators import (
-    EdgeMap,
-    draft,
-    empty_edge_map,
-    fill_edge_map,
-    recombine,
-)
+from agesched.solvers.ga.operators import EdgeMap, draft, fill_edge_map, recombine
 from agesched.solvers.ga.settings import GeneticSettings
 from agesched.solvers.runtime.compiled import kernel
 from agesched.solvers.search.jobs import Jobs, sequence_cost
@@ -34,7 +28,9 @@ class Brood(NamedTuple):
     efforts: np.ndarray  # how many schedules the run had evaluated when it was made
 
 
-def offspring(run: Run, couples: np.ndarray, settings: GeneticSettings, pacer: Pacer) -> Brood:
+def offspring(
+    run: Run, couples: np.ndarray, edges: EdgeMap, settings: GeneticSettings, pacer: Pacer
+) -> Brood:
     """One child of each of the `couples`. Every attempt counts as a node of the run."""
     size, _, n = couples.shape
     brood = Brood(
@@ -43,18 +39,18 @@ def offspring(run: Run, couples: np.ndarray, settings: GeneticSettings, pacer: P
         costs=np.full(size, math.inf),
         efforts=np.zeros(size, int),
     )
-    edges = empty_edge_map(n)
     if not run.is_native or settings.has_own_operators:
         _breed_in_rounds(run, edges, brood, settings)
         return brood
 
     run.check()
     for rows in pacer.slices(size):
-        part = Brood(*(array[rows] for array in brood))
         run.nodes = _breed(
             run.jobs,
             edges,
-            part,
+            brood,
+            rows.start,
+            rows.stop,
             settings.mutation_rate,
             settings.attempts,
             settings.repairs,
@@ -69,14 +65,20 @@ def _breed(
     jobs: Jobs,
     edges: EdgeMap,
     brood: Brood,
+    first: int,
+    end: int,
     mutation_rate: float,
     attempts: int,
     repairs: bool,
     evaluated: int,
     budget: int,
 ) -> int:
-    """Fill in the brood. Returns the new number of schedules `evaluated`, at most the `budget`."""
-    for index, child in enumerate(brood.children):
+    """Fill in the brood from row `first` up to `end`.
+
+    Returns the new number of schedules `evaluated`, at most the `budget`.
+    """
+    for index in range(first, end):
+        child = brood.children[index]
         fill_edge_map(edges, brood.couples[index])
         copy_into(edges.backup, edges.cells)
         for _ in range(attempts):

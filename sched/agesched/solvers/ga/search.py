@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from agesched.solvers.ga.offspring import offspring
+from agesched.solvers.ga.operators import empty_edge_map
 from agesched.solvers.ga.populations import first_generation
 from agesched.solvers.ga.settings import INFEASIBLE_CHILD as INFEASIBLE_CHILD
 from agesched.solvers.ga.settings import GeneticSettings
@@ -24,17 +25,18 @@ def genetic_algorithm(run: Run, settings: GeneticSettings) -> None:
     run.history.append(run.cost)
 
     offset = settings.fitness_offset / run.cost_unit
+    edges = empty_edge_map(run.instance.n)
     pacer = Pacer(run.check)
     stalled = 0
     while stalled < settings.patience and run.nodes < settings.budget:
         couples = members.take(roulette(run.rng, costs, offset), axis=0)
-        brood = offspring(run, couples, settings, pacer)
+        brood = offspring(run, couples, edges, settings, pacer)
 
         # The cheapest of parents and children survive. A parent wins a tie.
         pool = np.concatenate([members, brood.children])
         pool_costs = np.concatenate([costs, brood.costs])
-        survivors = np.argsort(pool_costs, kind="stable")[: settings.population_size]
-        members = pool[survivors]
+        survivors = pool_costs.argsort(kind="stable")[: settings.population_size]
+        members = pool.take(survivors, axis=0)
         costs = pool_costs[survivors]
 
         least_cost = costs[0]
@@ -56,7 +58,7 @@ def roulette(rng: np.random.Generator, costs: np.ndarray, offset: float) -> np.n
     size = len(costs)
     shift = min(0.0, costs.min())  # a variant's costs may be negative, and a fitness must not
     fitness = 1 / (costs - shift + offset)
-    wheel = np.cumsum(fitness)
+    wheel = fitness.cumsum()
     spins = rng.random((math.ceil(size / 2), 2)) * wheel[-1]
-    couples = np.searchsorted(wheel, spins)
+    couples = wheel.searchsorted(spins)
     return couples.repeat(2, axis=0)[:size]
