@@ -3,6 +3,7 @@ from itertools import pairwise
 import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
+from matplotlib.colors import same_color
 
 from agesched import Instance, Variant, evaluate, generate, plots
 
@@ -55,8 +56,8 @@ def test_a_lane_underlines_the_same_bars_in_any_unit_of_time(unit):
     times = pd.DataFrame({"start": [0, 0.3], "end": [0.1 + 0.2, 2], "due": [0.3, 1.9]})
     ax = plots.lanes((times * unit).assign(lane="machine", job=["a", "b"], agent="A"))
     plt.close()
-    (underline,) = ax.collections
-    assert underline.get_segments()[0][0, 0] == 0.3 * unit
+    (underline,) = (bar for bar in ax.patches if same_color(bar.get_facecolor(), plots.style.RED))
+    assert underline.get_x() == 0.3 * unit
 
 
 def test_a_small_cost_is_not_shown_as_0():

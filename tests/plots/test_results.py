@@ -58,6 +58,15 @@ def test_a_box_reaches_to_the_failures(errors):
     assert flaky.max() > steady.max()
 
 
+def test_a_box_has_no_median_halfway_to_a_failure():
+    table = runs_of(flaky=[100, 100, np.inf, np.inf]).assign(runtime=[1, 2, 0.1, 0.1])
+    ax = plots.boxes(table, "runtime")
+    plt.close()
+    (failure,) = set(line_of_failures(ax).get_xdata())
+    drawn = {round(x, 9) for line in ax.lines for x in line.get_xdata()}
+    assert drawn == {1, 1.75, failure}  # the least time, the lower quartile, and all the rest
+
+
 def test_a_histogram_counts_failures_as_the_greatest_losses(errors):
     ax = plots.histogram(errors, "flaky", "steady")
     assert ax.patches[-1].get_height() == 3

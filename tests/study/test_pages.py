@@ -25,6 +25,14 @@ def test_a_page_shows_the_parameters_that_were_used_and_folds_the_defaults_away(
     assert page.text.split() == ["01_a.ipynb", "ran", "with", "sizes", "=", "[6]."]
 
 
+def test_the_page_of_a_quick_study_says_that_it_is_one(tmp_path):
+    run = {"parameters": {"sizes": [6]}, "is_quick": True}
+    nbformat.write(new_notebook(metadata={"papermill": run}), tmp_path / "01_a.ipynb")
+    pages.write_page(tmp_path / "01_a.ipynb", tmp_path)
+    pages.write_index(tmp_path, tmp_path)
+    assert "too small for conclusions" in parsed(tmp_path / "index.html").text
+
+
 def test_the_index_links_to_every_notebook_and_to_every_page_of_the_docs(tmp_path):
     written(tmp_path, "01_a", new_markdown_cell("# A & <b>\n*Why?*"))
     written(tmp_path, "09_b", new_markdown_cell("# B"))

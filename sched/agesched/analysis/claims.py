@@ -1,6 +1,6 @@
 """The paper's six claims, split into parts, and the rule by which a part holds.
 
-A claim has a *main point*, and the *sizes* that the paper puts on it. The paper's figure for a size
+A claim has a *main point*, and the *numbers* that the paper puts on it. Each of those
 has a *band*: the range that it gives, or else a factor of 1.5 to either side.
 
 ==============  ==================================
@@ -88,7 +88,7 @@ class Part(NamedTuple):
     statement
         What it means in words if the part holds.
     is_main
-        Whether it is a main point of the claim, and not a size.
+        Whether it is a main point of the claim, and not one of its numbers.
     unit
         What follows our figure in a sentence.
     """
@@ -238,7 +238,7 @@ CLAIM_2 = [
     Part(
         claim=2,
         name="greatest saving",
-        statement="In one case about 9.5-fold, or more",
+        statement="In one case they shrink it about 9.5-fold, or more",
         paper=SAVING,
         measure=lambda samples: samples.savings,
         says=Says.AT_LEAST,
@@ -265,7 +265,7 @@ CLAIM_3 = [
     Part(
         claim=3,
         name="greatest growth of it",
-        statement="In one case about 2.5-fold, or more",
+        statement="In one case they vary about 2.5 times as much, or more",
         paper=WIDENING,
         measure=lambda samples: samples.deviation_growths,
         says=Says.AT_LEAST,
@@ -316,7 +316,7 @@ CLAIM_4 = [
     Part(
         claim=4,
         name="GA's growth, 8 to 12 jobs",
-        statement="The GA's grows about 2.8-fold, or less",
+        statement="The GA's effort grows about 2.8-fold, or less",
         paper=GA_GROWTH,
         measure=lambda samples: growth(samples.ga_effort, 8, 12),
         says=Says.AT_MOST,
@@ -325,7 +325,7 @@ CLAIM_4 = [
     Part(
         claim=4,
         name="swing of the GA's effort",
-        statement="The GA's hardly depends on the due dates",
+        statement="Due dates hardly change the GA's effort",
         paper=1,
         measure=lambda samples: swings(samples.ga_effort_grid, TAU, RANGE),
         says=Says.ABOUT,
@@ -336,7 +336,7 @@ CLAIM_5 = [
     Part(
         claim=5,
         name="swing of the error",
-        statement="The GA's error is alike in all configurations",
+        statement="The GA's error hardly changes with n, τ or R",
         is_main=True,
         paper=1,
         measure=lambda samples: swings(samples.error_grid, *FACTORS),
@@ -368,7 +368,7 @@ CLAIM_6 = [
         claim=6,
         name="population 3's lead",
         unit=" points",
-        statement="Population 3 beats populations 1 and 2",
+        statement="GA3 beats GA1 and GA2",
         is_main=True,
         paper=0,
         measure=lambda samples: samples.ga3.points,
@@ -378,7 +378,7 @@ CLAIM_6 = [
         claim=6,
         name="population 4's lead",
         unit=" points",
-        statement="Population 4 beats populations 1 and 2",
+        statement="GA4 beats GA1 and GA2",
         is_main=True,
         paper=0,
         measure=lambda samples: samples.ga4.points,

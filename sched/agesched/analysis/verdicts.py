@@ -1,9 +1,9 @@
 """From the parts that hold under each reading to a verdict on each claim.
 
-Under one reading a claim *replicates* if its main point and all its sizes hold, and *partly
+Under one reading a claim *replicates* if its main point and all its numbers hold, and *partly
 replicates* if only the main point is sure. It *does not replicate* if the main point and all
-its sizes fail, and else is *inconclusive*. A claim is counted over the readings that can change it,
-and its verdict is the best that three quarters of them reach.
+its numbers fail, and else is *inconclusive*. A claim is counted over the readings that can change
+it, and its verdict is the best that three quarters of them reach.
 
 The first rule has no main points: all of a claim's parts hold, or some, or none.
 """
@@ -178,14 +178,14 @@ def _verdict(parts: pd.DataFrame) -> str:
     """Under one reading. A part that is inconclusive has a figure, but None for `holds`."""
     tested = parts.dropna(subset="figure")
     main_points = set(tested.holds[tested.is_main])
-    sizes = set(tested.holds[~tested.is_main])
+    numbers = set(tested.holds[~tested.is_main])
     if not main_points:
         return UNTESTED
     if False in main_points:
-        return FAILS if sizes <= {False} else INCONCLUSIVE
+        return FAILS if numbers <= {False} else INCONCLUSIVE
     if None in main_points:
         return INCONCLUSIVE
-    if not all(sizes):
+    if not all(numbers):
         return PARTLY
     return AS_FAR_AS_TESTED if parts.figure.hasnans else REPLICATES
 

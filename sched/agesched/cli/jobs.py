@@ -162,7 +162,7 @@ def _why_no_schedule(problem: Problem, result: Result) -> str:
         return "No schedule was found within the limit. There may be one."
     if not isinstance(problem, Instance):
         return "With these release dates, the jobs of B cannot all be on time."
-    jobs = sorted(result.conflict, key=lambda job: problem.due[job])
+    jobs = sorted(result.conflict, key=problem.due.item)
     named = [f"{_printable(problem.names[job])} (due {problem.due[job]:g})" for job in jobs]
     subject = "These jobs of B cannot all" if len(jobs) > 1 else "This job of B cannot"
     return f"{subject} be on time: {', '.join(named)}"

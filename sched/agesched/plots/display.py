@@ -4,9 +4,12 @@ import html
 import re
 from collections.abc import Iterable
 from functools import partial
+from typing import Any
 
 import pandas as pd
 from IPython.display import HTML, Markdown, display
+
+from agesched.plots.words import SCREEN_TITLES
 
 PROSE_LENGTH = 50  # a table with a longer cell is text, and reads better from the left
 NO_MATH = 'class="tex2jax_ignore mathjax_ignore"'  # for MathJax 2, and for its later versions
@@ -55,7 +58,7 @@ def show(
     styler = frame.rename_axis(index=_escaped_name, columns=_escaped_name).style
     styler.format(formatters, na_rep="–")
     styler.format_index(_label, axis="index")
-    styler.format_index(lambda title: _label(title).replace("_", " "), axis="columns")
+    styler.format_index(_title, axis="columns")
     if has_row_numbers(frame):
         styler.hide()
     if highlight is not None:
@@ -153,9 +156,13 @@ def _escaped(value: object, form: str = "{}") -> str:
     return html.escape(form.format(value))
 
 
-def _escaped_name(name: object) -> str | None:
-    return None if name is None else _escaped(name)
+def _escaped_name(name: Any) -> str | None:
+    return None if name is None else _escaped(SCREEN_TITLES.get(name, name))
 
 
 def _label(value: object) -> str:
     return _escaped(value, "{:g}" if isinstance(value, float) else "{!s}")
+
+
+def _title(column: Any) -> str:
+    return _label(SCREEN_TITLES.get(column, column)).replace("_", " ")

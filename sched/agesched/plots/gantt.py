@@ -154,11 +154,12 @@ def lanes(bars: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax = style.named_rows(ax, names, 0.45)
     for bar in bars.assign(row=rows).itertuples():
         colour = AGENT_COLOURS.get(bar.agent, GREY)
-        ax.barh(bar.row, bar.end - bar.start, 0.6, bar.start, color=colour, edgecolor="white")
+        length = bar.end - bar.start
+        ax.barh(bar.row, length, 0.6, bar.start, color=colour, edgecolor="white")
         text_colour = TEXT_COLOURS.get(bar.agent, "white")
         style.write(ax, (bar.start + bar.end) / 2, bar.row, bar.job, color=text_colour, size=8)
         if _is_any_span(getattr(bar, "due", math.inf), bar.end):
-            ax.hlines(bar.row + 0.38, bar.start, bar.end, color=RED, linewidth=3)
+            ax.barh(bar.row + 0.39, length, 0.14, bar.start, color=RED, edgecolor="white")
     ax.set(xlim=0, xlabel="time", ylim=(names.size - 0.4, -0.5))
     ax.grid(False, axis="y")
     keys = style.agent_keys("agent")

@@ -109,10 +109,12 @@ def boxes(runs: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
     import seaborn as sns  # it takes a while to load
 
     ax = style.row_axes(ax, runs.method.nunique(), 0.26)
-    scores = _scored(runs, measure)
-    places = style.place_failures(scores[measure], ax.axvline)
+    scores = _scored(runs, measure).dropna(subset=measure).groupby("method", sort=False)[measure]
+    # A box of these five numbers has them as its own. Between two failures, pandas gives NaN.
+    five_numbers = scores.quantile([0, 0.25, 0.5, 0.75, 1]).fillna(math.inf).reset_index()
+    places = style.place_failures(five_numbers[measure], ax.axvline)
     look: Options = {"orient": "y", "whis": (0, 100), "color": SKY, "log_scale": True}
-    sns.boxplot(x=places, y=scores.method.map(method_name), ax=ax, **look)
+    sns.boxplot(x=places, y=five_numbers.method.map(method_name), ax=ax, **look)
     ax.set(xlabel=f"{axis_label(measure)} (median, quartiles, range)", ylabel="")
     plt.setp([ax.xaxis.label, *ax.get_yticklabels()], parse_math=False)
     return ax

@@ -275,7 +275,8 @@ def draw_points(ax: Axes, table: pd.DataFrame, x: str, y: str, hue: str, **optio
     import seaborn as sns  # it takes a while to load
 
     colours = palette(table[hue])
-    dodge = 0.25 if len(colours) > 1 else False
+    # Just enough to part the intervals. More would shift steep lines across each other.
+    dodge = 0.04 * (len(colours) - 1)
     look: Options = {"linewidth": 1.4, "markersize": 4.5, "dodge": dodge, **options}
     sns.pointplot(table, x=x, y=y, hue=hue, palette=colours, ax=ax, **look)
 

@@ -94,6 +94,16 @@ RESULT_TITLES = {
     "second_failed": ("failed", "second"),
 }
 TITLES = {**LABEL_TITLES, **RESULT_TITLES}
+SCREEN_TITLES = {  # a notebook's tables keep the other names, which a reader types in its cells
+    "tau": "τ",
+    "due_range": "R",
+    "alpha": "α",
+    "runtime": "time (s)",
+    "runtime_mean": "time (s), mean",
+    "runtime_sd": "time (s), sd",
+    "p_holm": "p (t-test, corrected)",
+    "p_wilcoxon_holm": "p (Wilcoxon, corrected)",
+}
 
 
 def method_name(method: object) -> str:

@@ -55,12 +55,11 @@ def tabulate(function: Function, processing: np.ndarray) -> Tabulated:
     total_steps = steps.sum()
     if are_whole(steps) and total_steps < MAX_ENTRIES:
         points = np.arange(total_steps + 1) * unit
-        point_count = len(points)
-        starts = points[: point_count - int(steps.min())]
+        starts = points[: points.size - int(steps.min())]
         if _ignores(function, _rounded(starts, processing), _Unread()):
             factors = _factors(function, processing, starts, np.ones_like(starts))
-            return _by_work(factors, point_count, processing)
-        if (n + 1) * point_count <= MAX_ENTRIES:
+            return _by_work(factors, points.size, processing)
+        if (n + 1) * points.size <= MAX_ENTRIES:
             return _by_both(function, processing, steps, points)
     if 2**n <= MAX_ENTRIES:
         return _by_set(function, processing)

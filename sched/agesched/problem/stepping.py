@@ -152,8 +152,9 @@ class Stepper:
         except Exception as error:
             raise self._error(state, turn, self.failure(error)) from error
         following = as_state(returned)
-        if following is None or len(following) != len(state):
-            wanted = f"a tuple of {len(state)} numbers with no NaN"
+        size = len(state)
+        if following is None or len(following) != size:
+            wanted = f"a tuple of {size} numbers with no NaN"
             raise self._error(state, turn, f"returned {returned!r}, and not {wanted}")
         if following[0] == -math.inf < state[0]:
             wanted = "a finite one, or +inf for an infeasible schedule"

@@ -192,8 +192,8 @@ def _check_data(name: str, values: Any, n: int) -> None:
         raise ValueError(f"{name} must be an array of numbers, not {values!r}")
     if places := np.argwhere(np.isnan(array)).tolist():
         raise ValueError(f"{name}{places[0] or ''} is NaN: give a number, even if no step reads it")
-    if array.ndim == 1 and len(array) > n:
-        warnings.warn(f"{name} has {len(array)} values, but there are {n} jobs", stacklevel=3)
+    if array.ndim == 1 and array.size > n:
+        warnings.warn(f"{name} has {array.size} values, but there are {n} jobs", stacklevel=3)
 
 
 def _frozen(values: Any) -> Any:

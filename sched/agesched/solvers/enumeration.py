@@ -18,9 +18,10 @@ def enumerate_all(run: Run, settings: CheckedSettings) -> None:
     n = run.instance.n
     tail = max(k for k in range(n + 1) if math.factorial(k) * n <= run.pricer.steps_per_call)
     fixed = n - tail
-    for head in permutations(range(n), fixed):
+    jobs = range(n)
+    for head in permutations(jobs, fixed):
         run.check()
-        others = np.delete(range(n), head)
+        others = np.delete(jobs, head)
         orders = np.take([*head, *others], all_orders(n, fixed=fixed))
         offer_best(run, orders)
     run.prove()

@@ -58,6 +58,7 @@ def execute(planned: PlannedNotebook, target: Path, manager: AsyncKernelManager)
         notebook = parameterize_notebook(
             notebook, planned.given, kernel_name=kernel.NAME, language="python"
         )
+    notebook.metadata.papermill.is_quick = planned.is_quick  # for its page
     cells = [cell for cell in notebook.cells if cell.cell_type == "code" and cell.source.strip()]
 
     failure = None
@@ -71,7 +72,7 @@ def execute(planned: PlannedNotebook, target: Path, manager: AsyncKernelManager)
     except DeadKernelError:
         failure = _account(cells, "The kernel ended: the cell called exit, or memory ran out.")
     else:
-        _copy_answer_to_top(cells, described(planned.given))
+        _copy_answer_to_top(cells, described(planned.given, planned.is_quick))
 
     atomic.write_text(target, nbformat.writes(notebook))
     if failure:

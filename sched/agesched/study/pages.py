@@ -20,6 +20,7 @@ FIRST_TUTORIAL = "08"  # from here on the notebooks are tutorials, or a user's o
 # A browser shrinks a prime as it does any superscript, though the fonts have it small already.
 PRIME = "<mi>&#x02032;</mi>"
 LEGIBLE_PRIME = '<mpadded height="0" voffset="-0.75em"><mi mathsize="170%">′</mi></mpadded>'
+# On a phone a figure is small, so its title stands below it once more, as text.
 # Two covers scroll with the content and two shadows do not, so a shadow shows where there is more.
 STYLE = """<style>
 main, nav { max-width: 64rem; margin: auto; font-family: sans-serif; --back: #FFF }
@@ -34,9 +35,19 @@ math { font-family: "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", mat
   linear-gradient(90deg, #0006, #0000) 0 / 16px 100% no-repeat,
   linear-gradient(270deg, #0006, #0000) 100% / 16px 100% no-repeat }
 .wide { display: block; margin: 0.8em 0; padding: 0.2em 0 }
-.wide img { min-width: 40rem; max-width: 100%; mix-blend-mode: multiply }
-main table { display: block; width: fit-content; max-width: 100%; border-collapse: collapse }
+.wide img { max-width: 100% }
+figcaption { display: none; font-size: 0.85rem }
+main .highlight pre { background-color: var(--back); padding: 0.4em; word-break: normal }
+main .jp-RenderedText pre { white-space: pre; word-break: normal }
+main .jp-RenderedHTMLCommon .highlight { margin-bottom: 1em }
+main table { display: block; width: fit-content; max-width: 100%; border-collapse: collapse;
+  margin-bottom: 1em }
 main td, main th { padding: 0.3em 0.6em; border-bottom: 1px solid #DDD }
+body:not(.jp-Notebook) th { text-align: left }
+main .jp-RenderedHTML tbody :is(th, td):not([style]) { white-space: nowrap }
+main .jp-RenderedHTML th[rowspan] { vertical-align: top }
+main .jp-RenderedHTML th[colspan] { text-align: center; border-bottom: 1px solid #888 }
+main tbody tr:has(th[rowspan]) { border-top: 2px solid #888 }
 main tbody tr { background: none !important }
 p code, li code { overflow-wrap: anywhere }
 mark, .used { background: #FDEBC8 }
@@ -45,6 +56,8 @@ mark, .used { background: #FDEBC8 }
   body.jp-Notebook { padding: 0.6rem !important }
   main .jp-Cell, main .jp-RenderedHTMLCommon:not(.used) { padding-inline: 0 !important }
   main .jp-Collapser { display: none }
+  figcaption { display: block }
+  main td:first-child:not(:only-child) { min-width: 5em }
   main .jp-RenderedHTMLCommon ul { padding-left: 1.2em !important }
   main td, main th { padding-inline: 0.3em !important } }
 </style>"""
@@ -61,12 +74,14 @@ TEMPLATE = """{% extends "lab/index.html.j2" %}
 {% elif "injected-parameters" not in tags %}{{ super() }}{% endif %}
 {% endblock %}
 {% block data_png %}{% set image = output.metadata.get("image/png", {}) %}
+{% set words = image.get("alt", "A figure") | e %}
 <div class="wide"><img src="data:image/png;base64,{{ output.data["image/png"] | e }}"
-alt="{{ image.get("alt", "A figure") | e }}" width="{{ image.width | e }}"></div>{% endblock %}
+alt="{{ words }}" width="{{ image.width | e }}">
+<figcaption aria-hidden="true">{{ words }}</figcaption></div>{% endblock %}
 """.replace("STYLE", STYLE)
 PLAIN = """<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>{title}</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">{style}
-<main style="max-width: 52rem; padding: 1rem; line-height: 1.5">{body}</main></html>"""
+<main style="max-width: 62rem; padding: 1rem; line-height: 1.5">{body}</main></html>"""
 INDEX = """<h1>Two agents on an aging machine</h1><h2>The study</h2>
 <p>Notebooks 1 to 7 reproduce a 2015 scheduling paper, and go beyond it. Read them in order.</p>
 {study}
@@ -76,7 +91,7 @@ INDEX = """<h1>Two agents on an aging machine</h1><h2>The study</h2>
 <li><a href="paper.html">The paper</a>: what it states, and how it is read here
 <li><a href="experiments.html">Experiments</a>: parameters, your own solver, and the output files
 <li><a href="job-files.html">Job files</a>: scheduling jobs of your own
-<li><a href="models.html">Other models</a>: aging curves, and variants of the problem
+<li><a href="models.html">Other curves and other problems</a>: variants of the model
 <li><a href="own-paper.html">A paper of your own</a>: your rules, bounds and operators
 <li><a href="reference.html">Reference</a>: the methods and the command line
 <li><a href="exact-solver.html">The exact method</a>: how it proves an optimum
@@ -171,7 +186,8 @@ def _entry(path: Path) -> _Entry:
     opening = notebook.cells[0].source if notebook.cells else ""
     heading = re.match(r"# (.+)\s*\*?([^*\n]*)", opening)
     title, question = heading.groups() if heading else (path.stem, "")
-    given = notebook.metadata.papermill.parameters
+    run = notebook.metadata.papermill
+    parameters = described(run.parameters, run.get("is_quick"))
     file_name = f"{path.stem}.html"
     return _Entry(
         file_name=file_name,
@@ -179,7 +195,7 @@ def _entry(path: Path) -> _Entry:
         page=html.escape(file_name),
         title=html.escape(title),
         question=html.escape(question),
-        origin=_rendered(f"`{path.name}` ran with {described(given)}."),
+        origin=_rendered(f"`{path.name}` ran with {parameters}."),
     )
 
 

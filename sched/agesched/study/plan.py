@@ -37,6 +37,7 @@ QUICK: Values = {
     "evaluations": 300,
     "repeats": 2,
 }
+QUICK_RUN = "**a quick run, too small for conclusions**"
 NO_EFFECT_ON_RESULTS = {"workers", "scheduler", "fresh", "output_dir"}
 LOST_TAG = (
     "has no cell with the tag 'parameters', so -p, --config, --quick and --out do not reach it. "
@@ -55,11 +56,14 @@ class PlannedNotebook(NamedTuple):
         The values in its ``parameters`` cell.
     given
         The values that replace some of those.
+    is_quick
+        Whether it belongs to a quick study.
     """
 
     path: Path
     defaults: Values
     given: Values
+    is_quick: bool = False
 
     @property
     def parameters(self) -> Values:
@@ -73,13 +77,15 @@ class PlannedNotebook(NamedTuple):
         return self.parameters | blanked == self.defaults | blanked
 
 
-def described(given: Values) -> str:
+def described(given: Values, is_quick: bool) -> str:
     """Say what a notebook was run with.
 
     Parameters
     ----------
     given
         The values that replaced its defaults.
+    is_quick
+        Whether it belongs to a quick study.
 
     Returns
     -------
@@ -88,7 +94,8 @@ def described(given: Values) -> str:
     changes = [
         f"`{name} = {value}`" for name, value in given.items() if name not in NO_EFFECT_ON_RESULTS
     ]
-    return ", ".join(changes) or "default parameters"
+    words = ", ".join(changes) or "default parameters"
+    return f"{words} ({QUICK_RUN})" if is_quick else words
 
 
 def notebook_folder(out: Path) -> Path:
@@ -178,7 +185,8 @@ def plan(folder: Path, only: list[int] | None, given: Values, quick: bool) -> li
         numbers.add(number)
         names.update(defaults)
         if not only or number in only:
-            chosen.append(PlannedNotebook(path, defaults, _values(defaults, given, quick)))
+            values = _values(defaults, given, quick)
+            chosen.append(PlannedNotebook(path, defaults, values, quick))
 
     for number in only or ():
         if number not in numbers:

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -43,6 +44,9 @@ def run_study(notebooks: list[PlannedNotebook], out: Path) -> None:
         pages.write_docs(html)  # first, so that the links hold even if a notebook fails
         write_reference(html)
         at_the_end.callback(pages.write_index, executed_notebooks, html)
+        # A page is written while the next notebook runs.
+        page_writer = at_the_end.enter_context(ThreadPoolExecutor(1))
+        writings = []
 
         for number, planned in enumerate(notebooks, 1):
             print(f"[{number}/{len(notebooks)}] {planned.path.stem}", file=sys.stderr, flush=True)
@@ -59,8 +63,10 @@ def run_study(notebooks: list[PlannedNotebook], out: Path) -> None:
                 raise
             finally:
                 manifest.add(planned, executed, started)  # one that fails may have written files
-            pages.write_page(executed, html)
+            writings.append(page_writer.submit(pages.write_page, executed, html))
 
+    for writing in writings:
+        writing.result()  # raises what went wrong
     print(f"Done in {time.time() - study_started:.0f} s. Read it at {html / 'index.html'}")
     if all(planned.is_default for planned in notebooks):
         tables = out.glob("results/*.csv")

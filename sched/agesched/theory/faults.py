@@ -49,6 +49,8 @@ def wrong_rules(audit: Audit, names: list[str]) -> Fault | None:
         what = f"no schedule below {least_kept:.7g}"
         if least_kept == math.inf:
             what = "no feasible schedule"
-        cause = f"{name} removes it, but the optimal schedule {order} costs {audit.costs[best]:.7g}"
+        cause = (
+            f"{name} removes it, and so the optimal order {order} of cost {audit.costs[best]:.7g}"
+        )
         return Fault(name, tuple(order[:size]), f"{cause}. {who} {what}.")
     return None

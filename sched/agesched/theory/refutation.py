@@ -133,15 +133,15 @@ def refute(
         raise ValueError("there is nothing to check: give models, and a rule or a bound")
 
     with batch():
-        for problem in given:
-            if found := trial.refutation(problem):
-                return trial.shrunk(found)
-        for problem in awkward:
-            try:
-                if found := trial.refutation(problem):
-                    return trial.shrunk(found)
-            except ValueError as error:
-                trial.failures.append(error)
+        for problems, may_fail in (given, False), (awkward, True):
+            for problem in problems:
+                try:
+                    if found := trial.refutation(problem):
+                        return trial.shrunk(found)
+                except ValueError as error:
+                    if not may_fail:
+                        raise
+                    trial.failures.append(error)
     return trial.conclusion()
 
 

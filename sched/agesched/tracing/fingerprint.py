@@ -9,6 +9,8 @@ import io
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+from numba.core.compiler_lock import global_compiler_lock
+
 from agesched.tracing import helpers, libraries
 from agesched.tracing.pickling import Pickler
 from agesched.tracing.reach import Trace
@@ -16,6 +18,7 @@ from agesched.tracing.reach import Trace
 NOTHING = str, ()  # what is pickled in the place of a part that cannot be
 
 
+@global_compiler_lock  # it renews numba's functions, and a run's clock stands still under this lock
 def trace(value: object, whole_modules: bool = False) -> Trace:
     """Hash a value as it is in memory, and bring the helpers that it may call up to date.
 

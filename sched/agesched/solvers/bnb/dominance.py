@@ -46,9 +46,11 @@ def is_quicker(jobs: Jobs, i: int, j: int) -> bool:
     The comparison is strict, or two equal jobs would remove each other. Every interchange thus
     moves towards one fixed order, and a chain of them ends at a schedule that is kept.
     """
+    p_i = jobs.processing[i]
+    p_j = jobs.processing[j]
     if jobs.curve.longest_first:
-        return jobs.processing[i] > jobs.processing[j]
-    return jobs.curve.shortest_first and jobs.processing[i] < jobs.processing[j]
+        return p_i > p_j
+    return jobs.curve.shortest_first and p_i < p_j
 
 
 @inlined

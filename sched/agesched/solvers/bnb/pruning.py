@@ -10,7 +10,7 @@ from agesched.solvers.bnb.path import BY_BOUND, KEPT, Path
 from agesched.solvers.bnb.settings import BranchAndBoundSettings
 from agesched.solvers.runtime.compiled import Array, inlined
 from agesched.solvers.search.bounds import Ranking, ranking_of, valid_bound
-from agesched.solvers.search.jobs import Jobs, is_b
+from agesched.solvers.search.jobs import Jobs
 
 
 class Pruning(NamedTuple):

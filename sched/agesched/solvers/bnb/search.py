@@ -89,7 +89,8 @@ def _search(run: Run, jobs: Jobs, settings: BranchAndBoundSettings) -> None:
     """Explore in short calls, and report to the run after each."""
     n = run.instance.n
     path = root_path(n)
-    pruning = pruning_of(jobs, settings)
+    # Without the paper's rules, the search around a user's functions compiles sooner.
+    pruning = pruning_of(jobs, settings) if settings.properties or not settings.own_bound else None
     own = _own_functions(run, settings, path) if settings.has_own_pruning else None
     names = _fate_names(settings)
     most_nodes = STEPS_PER_CALL // n + 1
@@ -154,7 +155,7 @@ def _call_explore(own: OwnFunctions | None, *arguments: Any) -> tuple[int, float
 
 def explore(
     jobs: Jobs,
-    pruning: Pruning,
+    pruning: Pruning | None,
     path: Path,
     findings: Findings,
     depth: int,
@@ -186,7 +187,7 @@ def explore(
         place(jobs, path, depth, job)
         cutoff = cutoff_for(best_cost, findings.tolerance_unit)
         size = depth + 1
-        fate = fate_of(jobs, pruning, path, size, cutoff)
+        fate = KEPT if pruning is None else fate_of(jobs, pruning, path, size, cutoff)
         if visit is not None and fate == KEPT:
             fate = visit(own_data, jobs, path, size, cutoff)
         findings.fates[fate] += 1

@@ -151,7 +151,8 @@ def _dilate(space: Space, ridge: Array, gradient: Array) -> float:
     """
     space.ridge[:] = 0.0
     space.gradient[:] = 0.0
-    for i in range(len(ridge)):
+    rows = range(len(ridge))
+    for i in rows:
         row = space.basis[i]
         _add_multiple(space.ridge, ridge[i], row)
         _add_multiple(space.gradient, gradient[i], row)
@@ -160,7 +161,7 @@ def _dilate(space: Space, ridge: Array, gradient: Array) -> float:
 
     _add_multiple(space.gradient, change * _dot(space.ridge, space.gradient), space.ridge)
     slope = math.sqrt(_dot(space.gradient, space.gradient))
-    for i in range(len(ridge)):
+    for i in rows:
         row = space.basis[i]
         _add_multiple(row, change * _dot(row, space.ridge), space.ridge)
         space.direction[i] = _dot(row, space.gradient) / slope if slope else 0.0

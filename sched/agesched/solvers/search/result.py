@@ -47,7 +47,7 @@ class Result:
     status
         "optimal" or "infeasible", which are proven; or "feasible" or "unknown".
     objective
-        A's total weighted tardiness; infinite without a schedule.
+        A's total weighted tardiness, or a variant's cost; infinite without a schedule.
     lower_bound
         No feasible schedule costs less. Without a proof, it is −∞ for a variant that is not
         additive.

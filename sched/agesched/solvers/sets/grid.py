@@ -76,11 +76,12 @@ def grid_of(
     """None if some step sets a clock back. `Origins` explains the last two arguments."""
     n = run.instance.n
     start = run.pricer.start
-    state = np.full((points.size, len(start)), start)
+    entries = len(start)
+    state = np.full((points.size, entries), start)
     state[:, COST] = 0.0
     state[:, FIRST_CLOCK] = points
     origins = Origins(state, first_level, last_jobs)
-    least = np.full((len(start), points.size, groups, n), math.inf)
+    least = np.full((entries, points.size, groups, n), math.inf)
     for part in Pacer(run.check).slices(points.size * (last_jobs + 1) * n):
         run.pricer.loops.call(_trying_all, origins, levels, part.start, part.stop, least)
     least[:, :, -1] = least.min(axis=2)
@@ -118,8 +119,8 @@ def _trying_all(step: Any, as_state: Any) -> Callable[..., None]:
                 following = step(state, job, factor, data, work, levels.position[level], last)
                 if following[COST] == math.inf:
                     continue
-                for entry in range(len(following)):
-                    if following[entry] < least[entry, point, group, job]:
-                        least[entry, point, group, job] = following[entry]
+                for entry, value in enumerate(following):
+                    if value < least[entry, point, group, job]:
+                        least[entry, point, group, job] = value
 
     return try_all

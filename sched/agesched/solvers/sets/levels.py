@@ -49,7 +49,8 @@ def dependence_of(run: Run) -> Dependence:
     curve = run.jobs.curve
     reads = run.pricer.reads
     ages = curve.exponent != 0 and _reads_factor(run)
-    work = "work" in reads or (ages and run.instance.aging != "position")
+    reads_work = "work" in reads
+    work = reads_work or (ages and run.instance.aging != "position")
     is_promised = isinstance(run.problem, Variant) and run.problem.monotone_in_factor
     # A named curve moves one way only.
     has_best_end = is_promised and run.instance.aging in NAMES
@@ -57,7 +58,7 @@ def dependence_of(run: Run) -> Dependence:
     return Dependence(
         level=work or position,
         work=work,
-        exact_work="work" in reads or (work and not has_best_end),
+        exact_work=reads_work or (work and not has_best_end),
         position=position,
         last="last" in reads,
     )

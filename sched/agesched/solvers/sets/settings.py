@@ -13,8 +13,9 @@ BYTES_PER_ARC = 50  # while the network is built, with the arc's share of the ve
 class SetSearchSettings(Settings):
     """How the effort grows from round to round. None of them changes the optimum that is proven.
 
-    Of `Settings`, the search over sets reads the switches ``local_search``, ``fixing`` and
-    ``arcs``, and ``memory_limit``, ``forward_width``, ``vertices`` and ``tuning_rounds``.
+    Of its parent's fields, it reads the switches `Settings.local_search`, `Settings.fixing`
+    and `Settings.arcs`, and `Settings.memory_limit`, `Settings.forward_width`, `Settings.vertices`
+    and `Settings.tuning_rounds`.
 
     Attributes
     ----------

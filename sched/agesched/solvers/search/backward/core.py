@@ -32,16 +32,16 @@ class Core:
     """
 
     def __init__(self, run: Run, jobs: Jobs, presolve: bool = True) -> None:
-        left = np.arange(len(jobs.weight))
+        left = np.arange(jobs.weight.size)
         self._taken_off = np.empty(0, np.int64)
         # Without some jobs the others end sooner, so more of them may be free.
-        while presolve and len(left) and len(free := free_suffix(jobs, left)):
+        while presolve and left.size and len(free := free_suffix(jobs, left)):
             run.check()
             left = np.setdiff1d(left, free)
             self._taken_off = np.concatenate([free, self._taken_off])
         self.original = left[rules.renumber(jobs.subset(left))]
         self.jobs = jobs.subset(self.original)
-        self.n = len(left)
+        self.n = left.size
         self.facts = rules.facts_of(self.jobs)
 
     def completed(self, order: Array) -> Array:

@@ -114,7 +114,8 @@ def metropolis_loop(
             for position in range(first, n):
                 job = trial.order[unsigned(position)]
                 state = step(state, job, factor(jobs, load), data, work, position, previous)
-                if state[COST] == math.inf:
+                cost = state[COST]
+                if cost == math.inf:
                     return Verdict.INFEASIBLE, position
                 work += jobs.processing[job]
                 load += jobs.load[job]
@@ -123,7 +124,7 @@ def metropolis_loop(
                 _record(trial, done, state, work, load)
                 # Two signs that the limit will be exceeded. It is already, and no cost falls.
                 # Or the trial is past the stretch, so both orders go on alike, and it stays behind.
-                is_over = state[COST] > limit
+                is_over = cost > limit
                 is_behind = (position > last) & _stays_behind(state, current.state[done], allowed)
                 if acceptance.may_stop_early & (is_over | is_behind):
                     return Verdict.TOO_DEAR, position
