@@ -143,9 +143,9 @@ def property_4(jobs: Jobs, pair: Interchange, both_on_time: bool = False) -> boo
 
 
 @inlined
-def property_5(jobs: Jobs, job: int, work: float, clock: float) -> bool:
+def property_5(jobs: Jobs, job: int, work: float, clock: float, least_factor: float) -> bool:
     """An unscheduled job of B can no longer be on time."""
-    return earliest_completion(jobs, job, work, clock) > jobs.deadline[job]
+    return earliest_completion(jobs, job, work, clock, least_factor) > jobs.deadline[job]
 
 
 @inlined

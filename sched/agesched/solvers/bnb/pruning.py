@@ -8,8 +8,8 @@ import numpy as np
 from agesched.solvers.bnb import dominance
 from agesched.solvers.bnb.path import BY_BOUND, KEPT, Path
 from agesched.solvers.bnb.settings import BranchAndBoundSettings
-from agesched.solvers.runtime.compiled import Array, inlined
-from agesched.solvers.search.bounds import Ranking, ranking_of, valid_bound
+from agesched.solvers.runtime.compiled import Array, inlined, unsigned
+from agesched.solvers.search.bounds import Ranking, least_factor_from, ranking_of, valid_bound
 from agesched.solvers.search.jobs import Jobs
 
 
@@ -60,14 +60,14 @@ def fate_of(jobs: Jobs, pruning: Pruning, path: Path, size: int, cutoff: float) 
 @inlined
 def removing_property(jobs: Jobs, pruning: Pruning, path: Path, size: int) -> int:
     """The number of the first property that removes the node, or KEPT. The cheapest go first."""
-    last = path.sequence[size - 1]
+    last = unsigned(path.sequence[size - 1])
     clock = path.clock[size]
     if pruning.uses[6] and dominance.property_6(jobs, last, clock):
         return 6
     # The node is S′, so its last job is i. All four properties need S to be quicker.
     start = size - 2
-    if start >= 0 and dominance.is_quicker(jobs, last, path.sequence[start]):
-        j = path.sequence[start]
+    j = unsigned(path.sequence[start])  # of no use if the node has only one job
+    if start >= 0 and dominance.is_quicker(jobs, last, j):
         pair = dominance.interchange(jobs, last, j, path.work[start], path.clock[start])
         if pruning.uses[1] and dominance.property_1(jobs, pair, pruning.by_ratio):
             return 1
@@ -79,8 +79,9 @@ def removing_property(jobs: Jobs, pruning: Pruning, path: Path, size: int) -> in
             return 4
     if pruning.uses[5]:
         work = path.work[size]
+        least_factor = least_factor_from(jobs, work)
         for job in pruning.jobs_of_b:
-            if not path.placed[job] and dominance.property_5(jobs, job, work, clock):
+            if not path.placed[job] and dominance.property_5(jobs, job, work, clock, least_factor):
                 return 5
     return KEPT
 

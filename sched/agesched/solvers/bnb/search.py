@@ -172,7 +172,7 @@ def explore(
     """
     n = len(path.sequence)
     found = 0
-    while depth != DONE and node_budget > 0:
+    while depth > DONE and node_budget > 0:  # > tells the compiler that no index is negative
         job = path.sequence[depth]
         if job != NO_JOB:
             path.placed[job] = False

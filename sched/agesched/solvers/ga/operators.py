@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agesched.solvers.runtime.compiled import helper, inlined, kernel
+from agesched.solvers.runtime.compiled import inlined, kernel
 from agesched.solvers.runtime.draws import below, uniform
 
 MAX_DEGREE = 4  # two neighbours in each of two parents
@@ -60,11 +60,11 @@ def fill_edge_map(edges: EdgeMap, couple: np.ndarray) -> None:
                 _add_neighbour(edges, later, earlier)
 
 
-@helper
+@inlined
 def recombine(edges: EdgeMap, mutation_rate: float, child: np.ndarray) -> None:
     """Write a `child` by walking the edge map from a random job. That empties the map."""
     n = len(child)
-    job = below(n)
+    job = _any_job(edges, n)
     child[0] = job
     remaining = n
     for position in range(1, n):

@@ -23,19 +23,19 @@ def ranking_of(jobs: Jobs) -> Ranking:
 
 
 @inlined
-def earliest_completion(jobs: Jobs, job: int, work: float, clock: float) -> float:
+def earliest_completion(
+    jobs: Jobs, job: int, work: float, clock: float, least_factor: float
+) -> float:
     """No schedule that continues from `work` and `clock` ends `job` sooner.
 
     Under aging that is its completion if it runs next. Under learning it may end sooner by
     waiting, but the first p units of work from here, whichever jobs they belong to, all start
     before s + p and so run at a factor of at least f(s + p). On any other curve, nothing is known
-    but its least factor.
+    but its least factor. The caller finds that once for all jobs, with `least_factor_from`.
     """
-    if jobs.curve.never_falls:
-        return clock + duration(jobs, job, work)
     if jobs.curve.never_rises and jobs.curve.by_work:
         return clock + duration(jobs, job, work + jobs.load[job])
-    return clock + jobs.processing[job] * jobs.curve.least
+    return clock + jobs.processing[job] * least_factor
 
 
 @inlined
@@ -79,7 +79,7 @@ def valid_bound(
             layered += (layer_ratio - ratio) * layer
         processing = jobs.processing[job]
         due = jobs.deadline[job] if is_b(jobs, job) else jobs.due[job]
-        alone += job_cost(jobs, job, earliest_completion(jobs, job, work, clock))
+        alone += job_cost(jobs, job, earliest_completion(jobs, job, work, clock, least_factor))
         end += processing * least_factor
         lateness += processing * (end - due)
         latest_due = max(latest_due, due)
