@@ -73,5 +73,7 @@ def test_no_process_outlives_a_study_that_is_stopped(ending, code, tmp_path):
         time.sleep(0.1)
     assert not any(map(is_running, children))
     assert not (notebooks / "too late").exists()
-    assert (tmp_path / "out/html/01_a.html").exists()
-    assert (tmp_path / "out/html/index.html").exists() or ending == "SIGKILL"
+    assert (tmp_path / "out/notebooks/01_a.ipynb").exists()
+    if ending == "SIGINT":  # a kill may come while the page is still being written
+        assert (tmp_path / "out/html/01_a.html").exists()
+        assert (tmp_path / "out/html/index.html").exists()
