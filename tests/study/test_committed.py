@@ -41,6 +41,19 @@ def test_committed_notebooks_end_with_exercises_and_guide_the_eye_in_long_tables
         assert table.partition("<tbody>")[2].count("<tr>") <= 12 or "<mark>" in table
 
 
+@each_notebook
+def test_a_committed_answer_has_at_most_five_statements(path):
+    (answer,) = nbformat.read(path, 4).cells[1].outputs
+    assert 1 <= answer.data["text/markdown"].count("\n- **") <= 5
+
+
+def test_no_committed_table_has_the_nodes_of_exact_which_vary_by_processor():
+    tables = {path.name: pd.read_csv(path) for path in (ROOT / "results").glob("*.csv")}
+    proofs = [name for name, table in tables.items() if "exact" in set(table.get("method", ()))]
+    assert proofs
+    assert [name for name in proofs if "nodes" in tables[name]] == []
+
+
 def test_every_committed_figure_has_a_title():
     figures = sorted((ROOT / "figures").glob("*.png"))
     assert figures
