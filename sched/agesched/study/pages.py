@@ -58,7 +58,7 @@ mark, .used { background: #FDEBC8 }
   main .jp-Collapser { display: none }
   figcaption { display: block }
   main td:first-child:not(:only-child) { min-width: 5em }
-  main tbody:not(:has(th + th)) th { white-space: normal !important; min-width: 8em }
+  main tbody:not(:has(th + th)) th { white-space: normal !important; min-width: 6em }
   main .jp-RenderedHTMLCommon ul { padding-left: 1.2em !important }
   main td, main th { padding-inline: 0.3em !important } }
 </style>"""
