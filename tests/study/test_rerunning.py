@@ -55,12 +55,13 @@ def test_a_notebook_runs_from_its_parameters_on_and_never_mixes_two_runs(run):
     cells = [cell for cell in nbformat.read(NOTEBOOKS[7], 4).cells if cell.cell_type == "code"]
     _, parameters, *middle, answer = cells
     parameters.source += f"{SMALL}evaluations = 25\nsizes = '5'"
-    assert "at 5 jobs.**" in run(parameters, *middle, answer)
+    heading = "**Wins that pass our tests of significance, at {} jobs.**"
+    assert heading.format(5) in run(parameters, *middle, answer)
 
     parameters.source += "\nsizes = '6'"
     assert "No answer" in run(parameters)  # the old one is withdrawn
     assert "No answer" in run(answer)
 
     shown = run(*middle, answer)
-    assert "at 6 jobs.**" in shown
+    assert heading.format(6) in shown
     assert "at 5 jobs" not in shown
